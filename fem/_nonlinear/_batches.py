@@ -77,6 +77,10 @@ def _shell_batch(
     sections = [section for part in parts if isinstance(section := structure.parts[part].section, ShellSection)]
     thickness = operators.properties.thickness.copy()
     materials = np.array([_constants(section) for section in sections])[part_of]
+    if behaviour == "concrete":
+        # Crushing gathers in one row of elements, but a real slab crushes over a length of about its thickness.
+        # A smaller element is given that much more strain, so that it takes the same energy (the crack band method).
+        materials[:, 4] *= np.maximum(thickness / np.sqrt(operators.weights.sum(axis=1)), 1.0)
     bars = np.zeros((len(rows), max(len(section.rebar) for section in sections), 9))
     bars[:, :, 5:] = 1.0
     for index, section in enumerate(sections):

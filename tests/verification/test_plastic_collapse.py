@@ -82,6 +82,20 @@ def test_reinforced_strip_reaches_its_ultimate_moment(bars, tensile_strength):
     assert path.peak.factor * 1e3 == pytest.approx(pull * (0.16 - pull / (2 * 0.85 * 30e6)), rel=0.04)
 
 
+@pytest.mark.parametrize("size", [0.05, 0.025])
+def test_concrete_crushes_over_its_thickness_whatever_the_element_size(size):
+    """The stress falls to a fifth between strains of 0.0035 and 0.0105: 0.7 and 2.1 mm over 200 mm."""
+    section = fem.ShellSection(0.2, fem.Concrete(modulus=26e9, poisson=0.0, compressive_strength=30e6))
+    structure, grid = sheet(section, lambda u, v: (size * u, size * v, 0), 1, 1)
+    structure = held(structure, (grid.ravel(), (1, 2, 3, 4, 5)), (grid[0], (0,)))
+    options = replace(SMALL, peak_drop=0.6, max_displacement=0.01, plateau_gain=1e-9)
+    path = push(structure, force(grid[-1], [-30e6 * 0.2 * size, 0, 0, 0, 0, 0]), options)
+    shortening = [-step.displacements[-1, 0] for step in path.steps]
+    falling = [index for index, value in enumerate(shortening) if value > 0.7e-3]
+    assert len(falling) >= 2
+    assert path.factors[falling] == pytest.approx(np.interp(shortening, [0.7e-3, 2.1e-3], [1, 0.2])[falling], abs=0.01)
+
+
 def test_reinforced_strip_has_the_uncracked_and_then_the_cracked_stiffness():
     """Transformed sections by hand. The cracked neutral axis falls between layers, hence 2 %."""
     steel = 1000e-6 * 200 / 26
