@@ -69,13 +69,13 @@ class Draft:
     def nodes_on(self, start: ArrayLike, end: ArrayLike) -> IntArray:
         """The nodes on a straight line, in order from its start."""
         line = np.array([start, end], float)
-        near = self._nodes_in(line.min(axis=0), line.max(axis=0))
+        near = self.nodes_in(line.min(axis=0), line.max(axis=0))
         near = near[distances(self.points[near], line[None])[:, 0] < _SAME_PLACE]
         if not len(near):
             raise InputError(f"there is no plate at {np.round(line[0], 4).tolist()} m")
         return near[np.argsort(self.points[near] @ (line[1] - line[0]))]
 
-    def _nodes_in(self, low: FloatArray, high: FloatArray) -> IntArray:
+    def nodes_in(self, low: FloatArray, high: FloatArray) -> IntArray:
         """The nodes in a box. Those of the shells are looked up by x, so that a long bridge costs no more each time."""
         first, last = np.searchsorted(self._sorted_x, (low[0] - _SAME_PLACE, high[0] + _SAME_PLACE))
         near = np.concatenate([self._by_x[first:last], np.arange(len(self._by_x), len(self.points))])
@@ -91,7 +91,7 @@ class Draft:
         """The node at each point, added if there is none yet."""
         nodes = []
         for point in points:
-            near = self._nodes_in(point, point)
+            near = self.nodes_in(point, point)
             nodes.append(near[0] if len(near) else self.add_nodes(point[None])[0])
         return np.array(nodes)
 

@@ -25,10 +25,10 @@ class Sketch:
     """Flat plates, beams, supports and a crack path, in metres. Plates that touch are welded together.
 
     `steel` is the material of the plates, and `size` the element size away from the crack. A `coarse` sketch leaves
-    out the regular rows of elements beside the crack, which only K needs.
+    out the regular rows of elements beside the crack, which only K needs. `scale` multiplies every element size.
     """
 
-    def __init__(self, steel: Steel, *, size: float, coarse: bool = False) -> None:
+    def __init__(self, steel: Steel, *, size: float, coarse: bool = False, scale: float = 1.0) -> None:
         self.steel = steel
         self.size = size
         self.coarse = coarse
@@ -36,9 +36,11 @@ class Sketch:
         """The largest crack length wanted, where that is short of the path's end."""
         self.symmetric = False
         """Whether the two tips of the crack keep the same length."""
+        self._scale = scale
         self._panels: list[Panel] = []
         self._fills: list[tuple[str, ShellSection] | None] = []
         self._lines: list[FloatArray] = []
+        self._spots: list[FloatArray] = []
         self._slits: list[tuple[FloatArray, FloatArray]] = []
         self._beams: list[tuple[str, FloatArray, BeamSection, FloatArray, int]] = []
         self._holds: list[tuple[FloatArray, tuple[str, ...]]] = []
@@ -64,7 +66,7 @@ class Sketch:
         Where it overlaps an earlier one in its plane it replaces it, unless it goes `beneath`. `offset` leads from the
         corners to the plate's mid-plane, as for a cover plate on one face of a flange.
         """
-        panel = _panel(member, corners, size or self.size)
+        panel = _panel(member, corners, self._scale * (size or self.size))
         shift = float(np.asarray(offset, float) @ panel.normal) + 0.0
         rank = 0 if beneath else len(self._panels)
         self._panels.insert(rank, panel)
@@ -72,12 +74,12 @@ class Sketch:
 
     def shell(self, member: str, corners: ArrayLike, section: ShellSection, *, size: float | None = None) -> None:
         """Add a flat polygon with any shell section."""
-        self._panels.append(_panel(member, corners, size or self.size))
+        self._panels.append(_panel(member, corners, self._scale * (size or self.size)))
         self._fills.append((member, section))
 
     def cut_out(self, corners: ArrayLike) -> None:
         """Remove a flat polygon from the plates drawn so far in its plane."""
-        self._panels.append(_panel("cut-out", corners, self.size))
+        self._panels.append(_panel("cut-out", corners, self._scale * self.size))
         self._fills.append(None)
 
     def hole(self, centre: ArrayLike, diameter: float, *, normal: ArrayLike) -> None:
@@ -119,6 +121,17 @@ class Sketch:
         """Support a point, or the line from it `to` another, in any of "x", "y", "z", "rx", "ry" and "rz"."""
         self._holds.append((self._imprint(point, point if to is None else to), tuple(directions)))
 
+    def refine_at(self, point: ArrayLike, size: float, *, to: ArrayLike | None = None) -> None:
+        """Ask for elements of this size at a point of a plate, or along the line from it `to` another.
+
+        They grow with their distance from there.
+        """
+        if not size > 10 * TOLERANCE:
+            raise InputError(f"a sketch's element size must be more than {10 * TOLERANCE:g} m, not {size:g} m")
+        line, size = self._imprint(point, point if to is None else to), self._scale * size
+        for spot in np.linspace(line[0], line[1], 1 + round(float(_lengths(line)[0]) / size)):
+            self._spots.append(np.append(spot, size))
+
     def crack(
         self,
         name: str,
@@ -139,8 +152,8 @@ class Sketch:
         line = np.array(points, float)
         if line.ndim != 2 or line.shape[1] != 3 or len(line) < 2 or _lengths(line).min() < 10 * TOLERANCE:
             raise InputError(f"crack: segment {name!r} needs at least two distinct points of three coordinates")
-        size = size or float(_lengths(line).sum()) / 40
-        sizes = (start_size or size, *(size for _ in line[1:]))
+        size = self._scale * (size or float(_lengths(line).sum()) / 40)
+        sizes = (self._scale * start_size if start_size else size, *(size for _ in line[1:]))
         self._cracks.append((CrackLine(name, line, size, sizes), origin, role))
 
     def build(self) -> BuiltModel:
@@ -158,7 +171,8 @@ class Sketch:
         strips = lay_strips(
             cracks, self._panels, lines, rows=0 if self.coarse else 3, growth=0.5 if self.coarse else 0.12
         )
-        mesh = mesh_panels(self._panels, lines, strips, growth=0.45 if self.coarse else 0.27)
+        spots = np.array(self._spots).reshape(-1, 4)
+        mesh = mesh_panels(self._panels, lines, strips, spots, growth=self._scale * (0.45 if self.coarse else 0.27))
         draft = Draft(mesh, self._fills, symmetric=self.symmetric, max_size=self.max_size)
         for crack, origin, role in self._cracks:
             chains = [draft.nodes_on(start, end) for start, end in pairwise(crack.points)]

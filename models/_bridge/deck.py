@@ -31,17 +31,30 @@ def _bar_layers(deck: Deck) -> tuple[BarLayer, ...]:
     )
 
 
-def draw_deck(sketch: Sketch, bridge: "TwoGirderBridge", layout: Layout) -> None:
-    """The slab, divided where the girders are, so that its nodes lie over theirs."""
-    deck = bridge.deck
+def deck_section(deck: Deck) -> ShellSection:
+    """The slab with its bars."""
     steel = Steel(yield_strength=deck.bar_yield_strength).material()
     ways = {"longitudinal": (1.0, 0.0, 0.0), "transverse": (0.0, 1.0, 0.0)}
     layers = tuple(
         Rebar(bars.bar / bars.spacing, deck.thickness / 2 - bars.depth, ways[bars.direction], steel)
         for bars in _bar_layers(deck)
     )
-    section = ShellSection(deck.thickness, deck.concrete.material(), rebar=layers)
-    lines = merged([layout.right.y, layout.left.y, *layout.stringers], [-deck.width / 2, deck.width / 2])
+    return ShellSection(deck.thickness, deck.concrete.material(), rebar=layers)
+
+
+def deck_lines(bridge: "TwoGirderBridge", layout: Layout) -> list[float]:
+    """The y of the slab's edges, and of the girders and stringers under it, in order."""
+    return merged([layout.right.y, layout.left.y, *layout.stringers], [-bridge.deck.width / 2, bridge.deck.width / 2])
+
+
+def connected_ways(deck: Deck) -> tuple[str, ...]:
+    """The directions in which the slab follows the steel."""
+    return ALL if deck.composite else _SLIDING
+
+
+def draw_deck(sketch: Sketch, bridge: "TwoGirderBridge", layout: Layout) -> None:
+    """The slab, divided where the girders are, so that its nodes lie over theirs."""
+    section, lines = deck_section(bridge.deck), deck_lines(bridge, layout)
     for near, far in pairwise(sorted([*layout.frames, *stiffener_places(bridge, layout.frames)])):
         for right, left in pairwise(lines):
             corners = ((near, right), (far, right), (far, left), (near, left))
@@ -49,11 +62,11 @@ def draw_deck(sketch: Sketch, bridge: "TwoGirderBridge", layout: Layout) -> None
 
 
 def join_deck(
-    draft: Draft, bridge: "TwoGirderBridge", layout: Layout, cracked: GirderLine | None, crack_x: float
+    draft: Draft, bridge: "TwoGirderBridge", layout: Layout, cracked: GirderLine | None, untied: tuple[float, float]
 ) -> None:
-    """Add the stringers and tie the deck down. `cracked` is the girder, if any, that a crack may part at `crack_x`."""
+    """Add the stringers and tie the deck down. `cracked` is the girder, if any, that is `untied` between two x."""
     length, fixed_place = layout.right.length, layout.bearings[bridge.fixed_bearing - 1]
-    joint = ALL if bridge.deck.composite else _SLIDING
+    joint = connected_ways(bridge.deck)
 
     def along(y: float, z: float) -> IntArray:
         return draft.nodes_on(layout.point(0, y, z), layout.point(length, y, z))
@@ -62,7 +75,7 @@ def join_deck(
         tops = np.setdiff1d(along(line.y, bridge.height), draft.seam_nodes, assume_unique=True)
         if line is cracked:
             # Were every node tied, the deck would hold the crack shut the more, the finer the mesh.
-            tops = tops[np.abs(draft.points[tops, 0] - crack_x) > 0.4 * bridge.deck.connector_spacing]
+            tops = tops[(draft.points[tops, 0] < untied[0]) | (draft.points[tops, 0] > untied[1])]
         for steel, concrete in _facing(draft, tops, along(line.y, layout.deck_level)):
             # A deck that slips is still anchored at the fixed bearings, or nothing would hold it lengthways.
             is_anchor = abs(draft.points[steel, 0] - line.shift - fixed_place) < 1e-6

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 # Enough for a brace to buckle: four elements over each half of a diagonal that is held where it crosses the other.
 _BRACE_DIVISIONS = 8
 _CORNER_SNAP = 0.25  # of a gusset's width
+_ELEMENTS_ON_GUSSET = 4
 
 
 def draw_frames(sketch: Sketch, bridge: "TwoGirderBridge", layout: Layout) -> None:
@@ -117,6 +118,8 @@ def draw_laterals(sketch: Sketch, bridge: "TwoGirderBridge", laterals: Laterals,
             reach = limits
         end = (start[0] + math.copysign(reach[0], run[0]), start[1] + math.copysign(reach[1], run[1]), 0.0)
         sketch.beam("lateral connections", start, end, section, lapped=True)
+        if sketch.coarse:
+            sketch.refine_at(end, gusset.width / _ELEMENTS_ON_GUSSET)
         return end
 
     for bay, (near, far) in enumerate(pairwise(layout.frames)):

@@ -22,6 +22,8 @@ from .._sketch import Sketch
 from .checks import check_geometry
 from .deck import draw_deck, join_deck
 from .framing import draw_frames, draw_laterals
+from .hinge import draw_hinge, find_hinge, join_hinge
+from .joints import draw_footprint, find_footprints, join_footprint
 from .layout import Layout
 from .parts import CrossFrames, Deck, FloorBeams, Laterals, Outriggers, Stringers
 
@@ -145,30 +147,41 @@ class TwoGirderBridge(PlateGirder):
 
     def build(self, crack: Crack, *, coarse: bool = False) -> BuiltBridge:
         """Mesh the bridge along the path, by default in the middle of the longest span."""
+        return self._build(crack, coarse=coarse, scale=1.0)
+
+    def build_halved(self, crack: Crack) -> BuiltBridge:
+        """The collapse mesh with shells of half the size."""
+        return self._build(crack, coarse=True, scale=0.5)
+
+    def _build(self, crack: Crack, *, coarse: bool, scale: float) -> BuiltBridge:
         crack = checked_crack(self, crack, in_bridge=True, coarse=coarse)
         layout = self.layout(coarse=coarse)
         cracked = layout.left if crack.girder == "left" else layout.right
         site, notes = self._site(crack, layout, cracked, coarse=coarse)
-        sketch = Sketch(self.steel, size=self.element_size(coarse=coarse), coarse=coarse)
+        crack_x = site.origin[0]
+        sketch = Sketch(self.steel, size=self.element_size(coarse=coarse), coarse=coarse, scale=scale)
         for line in layout.girders:
-            prefix, crack_x = ("cracked girder ", site.origin[0]) if line is cracked else ("other girder ", None)
-            draw_girder(sketch, self, line, crack_x, prefix)
+            prefix, cut_at = ("cracked girder ", crack_x) if line is cracked else ("other girder ", None)
+            draw_girder(sketch, self, line, cut_at, prefix)
         draw_frames(sketch, self, layout)
         if self.laterals:
             draw_laterals(sketch, self, self.laterals, layout)
         draw_deck(sketch, self, layout)
         draw_crack(sketch, self, site, crack)
-        draft = sketch.mesh()
-        join_deck(draft, self, layout, None if crack.path == "web-gap" else cracked, site.origin[0])
+        if coarse:
+            draft = self._mesh_for_collapse(sketch, layout, cracked, crack_x)
+        else:
+            draft = sketch.mesh()
+            join_deck(draft, self, layout, None if crack.path == "web-gap" else cracked, self._untied(crack_x))
         self._seat(draft, layout)
         structure, path = draft.finish(_part)
         return BuiltBridge(
             structure=structure,
             path=path,
-            assumptions=(*self._assumptions(), *notes),
+            assumptions=(*self._assumptions(coarse=coarse), *notes),
             warnings=self._warnings(crack),
             bearings=np.array(layout.bearings),
-            crack_place=site.origin[0] - cracked.shift,
+            crack_place=crack_x - cracked.shift,
             crack_on_top=crack.flange == "top",
             deck_nodes=draft.member_nodes("deck"),
             deck_width=self.deck.width,
@@ -177,6 +190,27 @@ class TwoGirderBridge(PlateGirder):
             skew=cracked.skew,
             cracked_y=cracked.y,
         )
+
+    def _mesh_for_collapse(self, sketch: Sketch, layout: Layout, cracked: GirderLine, crack_x: float) -> Draft:
+        """Give the braces' joints and the connectors beside the crack their real size, which K does not feel."""
+        frames, hinge = self.cross_frames, find_hinge(self, layout, cracked, crack_x)
+        patches = find_footprints(frames, layout, crack_x - cracked.shift) if frames else []
+        for patch in patches:
+            draw_footprint(sketch, layout, patch)
+        if hinge:
+            draw_hinge(sketch, self, layout, hinge)
+        draft = sketch.mesh()
+        for patch in patches:
+            join_footprint(draft, layout, patch)
+        untied = (hinge.rows[0] + 1e-4, hinge.rows[1] - 1e-4) if hinge else self._untied(crack_x)
+        join_deck(draft, self, layout, cracked, untied)
+        if hinge:
+            join_hinge(draft, self, layout, hinge)
+        return draft
+
+    def _untied(self, crack_x: float) -> tuple[float, float]:
+        """Where no node falls on a connector, one a little nearer to the crack may stand for it."""
+        return crack_x - 0.4 * self.deck.connector_spacing, crack_x + 0.4 * self.deck.connector_spacing
 
     def _site(
         self, crack: Crack, layout: Layout, line: GirderLine, *, coarse: bool
@@ -224,7 +258,7 @@ class TwoGirderBridge(PlateGirder):
             "Where the deck is in tension, run model.deck.composite = false as the other bound.",
         )
 
-    def _assumptions(self) -> list[str]:
+    def _assumptions(self, *, coarse: bool) -> list[str]:
         action = "acts with the steel" if self.deck.composite else "slips along the steel but cannot lift off it"
         notes = [
             f"The deck {action}. In elastic analyses it is uncracked, over piers too, and does not creep or shrink.",
@@ -232,4 +266,9 @@ class TwoGirderBridge(PlateGirder):
         ]
         if self.deck.reinforcement is None:
             notes.append("The deck's bars are assumed: 0.2 % at the top and 0.3 % at the bottom, each way.")
+        if coarse and self.cross_frames:
+            notes.append(
+                "Each end of a cross frame holds a rigid patch of its connection plate, two thirds of the plate's "
+                "width and about as deep as the brace. The plate is welded to the flange."
+            )
         return notes

@@ -111,7 +111,7 @@ class PlateGirder(Parameters):
     """A welded detail or a repair at the crack."""
     mesh_size: Length | None = None
     """The element size away from the crack. By default a twelfth of the girder's depth; the collapse mesh is 3.5
-    times as coarse."""
+    times as coarse, except at its joints and at the crack."""
 
     @property
     def height(self) -> float:

@@ -27,9 +27,10 @@ class Divisions:
     """For a face that is a regular grid, its four corners."""
 
 
-def sources(strips: Sequence[Strip]) -> tuple[FloatArray, FloatArray]:
-    """The points from which the free mesh grows, and the element size at each."""
+def sources(strips: Sequence[Strip], spots: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The points from which the free mesh grows, and the element size at each. A spot is x, y, z and a size."""
     rows = [(row, strip.sizes) for strip in strips for row in strip.borders or (strip.nodes,)]
+    rows.append((spots[:, :3], spots[:, 3]))
     return np.concatenate([row for row, _ in rows]), np.concatenate([sizes for _, sizes in rows])
 
 
@@ -39,9 +40,10 @@ def divide(
     faces: Sequence[Face],
     panels: Sequence[Panel],
     strips: Sequence[Strip],
+    spots: FloatArray,
     growth: float,
 ) -> Divisions:
-    """Equal elements of the panels' size far from the crack, and elements that grow with their distance near it."""
+    """Equal elements of the panels' size far from the crack and the spots, and graded ones near them."""
     lines = points[edges]
     lengths = np.linalg.norm(lines[:, 1] - lines[:, 0], axis=1)
     sizes = np.full(len(edges), np.inf)
@@ -51,7 +53,7 @@ def divide(
     fixed, strip_corners = _strip_edges(points, lines, strips)
     wanted = lengths / sizes
 
-    origins, origin_sizes = sources(strips)
+    origins, origin_sizes = sources(strips, spots)
     low, high = origins.min(axis=0), origins.max(axis=0)
     gaps = np.linalg.norm(np.maximum(0, np.maximum(lines.min(axis=1) - high, low - lines.max(axis=1))), axis=1)
     near = np.flatnonzero((growth * gaps < sizes) & np.isfinite(sizes) & (fixed == 0))

@@ -43,18 +43,20 @@ class SurfaceMesh:
     triangle_panels: IntArray
 
 
-def mesh_panels(panels: Sequence[Panel], lines: FloatArray, strips: Sequence[Strip], *, growth: float) -> SurfaceMesh:
+def mesh_panels(
+    panels: Sequence[Panel], lines: FloatArray, strips: Sequence[Strip], spots: FloatArray, *, growth: float
+) -> SurfaceMesh:
     """Mesh the panels so that element edges follow `lines` (a line of no length is a point) and the strips.
 
-    Elements grow by `growth` times their distance from a strip.
+    Elements grow by `growth` times their distance from a strip, or from one of the `spots` (x, y, z and a size).
     """
     from scipy.spatial import KDTree
 
     drawn = [*(panel.edges for panel in panels), piercing_lines(panels), lines, *(strip.lines for strip in strips)]
     points, edges = join_lines(np.concatenate(drawn))
     faces = find_faces(points, edges, panels)
-    divisions = divide(points, edges, faces, panels, strips, growth)
-    origins, sizes = sources(strips)
+    divisions = divide(points, edges, faces, panels, strips, spots, growth)
+    origins, sizes = sources(strips, spots)
     with gmsh_session(_OPTIONS) as gmsh:
         _draw(gmsh.model, points, edges, faces, divisions)
         free = {index + 1: panels[face.panel].size for index, face in enumerate(faces) if index not in divisions.grids}

@@ -20,7 +20,7 @@ def ends(built, segment):
 def test_the_example_has_every_member_and_the_promised_sizes():
     study = tomllib.loads(Path(fracspan.example_path("betzwood")).read_text(encoding="utf-8"))
     structure = build(study["model"], coarse=True, **study["crack"]).structure
-    assert 15_000 < 6 * len(structure.nodes) < 30_000
+    assert 30_000 < 6 * len(structure.nodes) < 60_000
     wanted = {"deck", "stringers", "floor beams", "outriggers", "cross frames", "laterals", "gussets", "stiffeners"}
     assert wanted <= set(structure.members)
     assert member_area(structure, "deck") == pytest.approx(27.18 * 10.4)

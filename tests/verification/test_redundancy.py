@@ -147,13 +147,9 @@ def test_the_chance_of_collapse_against_sampling_and_with_tearing():
 
 
 def test_a_non_composite_bridge_without_laterals_loses_its_capacity():
-    keys = {
-        "large_displacements": False,
-        "max_deflection": "0.2 m",
-        "brace_element_size": "1 m",
-        "refine_joints": False,
-    }
-    study = tables(BRIDGE, type="nonlinear", least_capacity_factor=5, **keys)
+    study = tables(
+        BRIDGE, type="nonlinear", large_displacements=False, max_deflection="0.2 m", brace_element_size="1 m"
+    )
     study["model"]["mesh_size"] = "350 mm"
     method = read_parameters(Study, study, Path()).redundancy
     braced = method.rate(site_of(study, ("dead",)), silent)
