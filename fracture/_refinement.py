@@ -52,10 +52,12 @@ def refine(
     tip_halvings: int = 3,
     zone: float = 0.0,
     joints: IntArray | None = None,
+    tip_zone: float = 0.0,
 ) -> Refined:
     """Halve the shells within `zone` of the path once, then those at the tips of a crack of this length repeatedly.
 
-    The two rings of shells round the nodes in `joints` are halved once too.
+    The two rings of shells round the nodes in `joints` are halved once too. The first halving at a tip reaches at least
+    as far as `tip_zone`.
     A `length` of None is a crack right through, which has no tip. Edges that carry beams or links stay whole.
     """
     facets = shell_facets(structure)
@@ -74,7 +76,7 @@ def refine(
         tip = np.array([np.interp(length, chain.reach, x) for x in mesh.facets.points[chain.nodes].T])
         size = np.diff(chain.reach)[min(int(np.searchsorted(chain.reach, length)), len(chain.reach) - 1) - 1]
         for halving in range(tip_halvings):
-            mesh = _halve(mesh, _near(mesh, tip, size / 2**halving))
+            mesh = _halve(mesh, _near(mesh, tip, size / 2**halving, 0.0 if halving else tip_zone))
     quads, triangles = as_shells(mesh.facets.faces, mesh.parts)
     supports = tuple(replace(each, nodes=_among(mesh.interpolation, each.nodes)) for each in structure.supports)
     finer = replace(structure, nodes=mesh.facets.points, quads=quads, triangles=triangles, supports=supports)
@@ -90,10 +92,10 @@ def refine(
     )
 
 
-def _near(mesh: Mesh, tip: FloatArray, size: float) -> BoolArray:
+def _near(mesh: Mesh, tip: FloatArray, size: float, least_reach: float) -> BoolArray:
     """The faces about a tip that are not already well below this size."""
     facets = mesh.facets
-    close = np.linalg.norm(facets.centres - tip, axis=1) < _RINGS * size
+    close = np.linalg.norm(facets.centres - tip, axis=1) < max(_RINGS * size, least_reach)
     return np.asarray(close & (facets.edge_lengths[facets.sides].max(axis=1) > 0.7 * size))
 
 

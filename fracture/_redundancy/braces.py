@@ -49,12 +49,23 @@ def free_spans(structure: Structure) -> list[IntArray]:
     return [np.flatnonzero(run == label) for label in np.unique(run[free])]
 
 
-def brace_joints(structure: Structure) -> IntArray:
-    """The nodes at which braces, and the supports that they load, bring point forces into the shells."""
+def point_joints(structure: Structure) -> IntArray:
+    """The nodes at which a brace ends on shells with nothing to spread its force.
+
+    A beam that runs on along the shells spreads it, and so do links or a coupling to their other nodes.
+    """
     spans = free_spans(structure) if len(structure.beams) else []
-    nodes = [structure.beams.nodes[rows].ravel() for rows in spans]
-    nodes += [support.nodes for support in structure.supports if spans]
-    return np.unique(np.concatenate([np.zeros(0, np.int64), *nodes]))
+    if not spans:
+        return np.zeros(0, np.int64)
+    ends, free = structure.beams.nodes, np.concatenate(spans)
+    shells = np.union1d(structure.quads.nodes, structure.triangles.nodes)
+    spread = [np.delete(ends, free, axis=0).ravel()]
+    spread.append(np.array([coupling.reference for coupling in structure.couplings], dtype=np.int64))
+    for links in structure.links:
+        masters, slaves = np.broadcast_arrays(links.masters, links.slaves)
+        within = np.isin(slaves, shells)
+        spread += [masters[within], slaves[within]]
+    return np.setdiff1d(np.intersect1d(ends[free], shells), np.concatenate(spread))
 
 
 def divide_braces(structure: Structure, size: float) -> tuple[Structure, IntArray]:
@@ -65,6 +76,20 @@ def divide_braces(structure: Structure, size: float) -> tuple[Structure, IntArra
     for rows in free_spans(structure) if len(beams) else ():
         lengths = np.linalg.norm(ends[rows, 1] - ends[rows, 0], axis=1)
         pieces[rows] = np.ceil(lengths / max(size, lengths.sum() / _MOST_PIECES) * (1 - 1e-6)).clip(1)
+    return _divided(structure, pieces)
+
+
+def halve_braces(structure: Structure) -> tuple[Structure, IntArray]:
+    """Divide each element of the free-spanning beams in two. Return too the old row of each new beam."""
+    pieces = np.ones(len(structure.beams), dtype=np.int64)
+    for rows in free_spans(structure) if len(pieces) else ():
+        pieces[rows] = 2
+    return _divided(structure, pieces)
+
+
+def _divided(structure: Structure, pieces: IntArray) -> tuple[Structure, IntArray]:
+    beams = structure.beams
+    ends = structure.nodes[beams.nodes]
     pieces[np.array([getattr(part.section, "truss", False) for part in structure.parts])[beams.parts]] = 1
     origins = np.repeat(np.arange(len(beams)), pieces)
     place = np.arange(len(origins)) - np.repeat(np.cumsum(pieces) - pieces, pieces)

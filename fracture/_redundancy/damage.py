@@ -35,6 +35,11 @@ class Cut:
     """The open part of each chain."""
     warnings: tuple[str, ...]
 
+    @property
+    def open_nodes(self) -> IntArray:
+        """The nodes on the crack's faces and at its tips."""
+        return np.append(self.pairs.ravel(), self.tip_nodes(self.tip))
+
     def open_at(self, tip: Tip) -> IntArray:
         """The rows of the pairs that have parted."""
         return np.flatnonzero((tip == self.tip) | (self.reach < tip.a * (1 - _SLACK)))

@@ -70,7 +70,7 @@ class RedundancyKeys(Parameters):
     refine_within: Length | None = None
     """Shells within this distance of the crack's path are halved, to see whether the results depend on the mesh."""
     refine_joints: StrictBool = True
-    """Whether the shells are halved round the ends of braces and, in a braced structure, round the supports."""
+    """Whether the shells are halved where a brace meets them at a single node, and then round the supports too."""
     tip_halvings: Annotated[int, Field(ge=0, le=8, strict=True)] = 5
     """How many times the shells are halved at the tip of a crack that stops part way."""
     locations: Annotated[Literal["all"] | tuple[Crack, ...], BeforeValidator(_all_or_list)] = ()

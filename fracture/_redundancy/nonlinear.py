@@ -10,11 +10,11 @@ from pydantic import Field, StrictBool
 from fracspan import fem
 from fracspan.core import InputError, Length, Number, Plugin, PositiveNumber, Progress
 
-from .braces import brace_joints
+from .braces import point_joints
 from .checks.plastic_strain import PlasticStrain
 from .checks.ratios import FrangopolCurley, Nchrp406
 from .keys import RedundancyKeys
-from .results import Capacity, CheckResult, Criterion, LoadSharing, Redundancy, verdict_of
+from .results import CheckResult, Criterion, LoadSharing, Redundancy, verdict_of
 from .sharing import cross_section
 from .site import FractureSite
 from .trials import RedundancyCheck, Trials, TrialSettings
@@ -74,7 +74,7 @@ class NonlinearRedundancy(RedundancyKeys):
         """Load the intact and the broken structure to collapse, and run the checks."""
         trials = self._trials(site, progress)
         damaged, intact = trials.capacity(damaged=True), trials.capacity(damaged=False)
-        checks = [CheckResult("Capacity once broken", (self._stands(damaged),))]
+        checks = [CheckResult("Capacity once broken", (trials.stands(damaged),))]
         checks += [check.evaluate(trials) for check in self.checks]
         snapshots = {
             name: trials.snapshot(f"{title}, at the highest load", trials.collapse(damaged=broken).phases[-1].peak)
@@ -86,10 +86,11 @@ class NonlinearRedundancy(RedundancyKeys):
         for title, capacity in (("intact", intact), ("broken", damaged)):
             if math.isinf(capacity.bounds[1]):
                 warnings.append(f"The capacity of the {title} structure is only a lower bound. {capacity.evidence}")
-        if len(brace_joints(site.structure)):
+        if len(joints := point_joints(site.structure)):
             warnings.append(
-                "Where braces govern, the capacity depends on the mesh at their joints; on the Betzwood example it "
-                "fell by 11 % when mesh_size was halved."
+                f"Braces meet plates at a single node in {len(joints)} place(s), such as "
+                f"{site.structure.describe_node(joints[0])}. A finer mesh makes such a joint weaker without limit, so "
+                "where it governs the capacity has not converged; spread it over its real size."
             )
         return Redundancy(
             method="nonlinear",
@@ -112,18 +113,12 @@ class NonlinearRedundancy(RedundancyKeys):
 
     def rate(self, site: FractureSite, progress: Progress) -> Criterion:
         """The live-load factor that the broken structure carries."""
-        return self._stands(self._trials(site, progress).capacity(damaged=True))
+        trials = self._trials(site, progress)
+        return trials.stands(trials.capacity(damaged=True))
 
     def rating_of(self, result: Redundancy) -> Criterion:
         """The live-load factor that the broken structure carries."""
         return result.checks[0].criteria[0]
-
-    def _stands(self, capacity: Capacity) -> Criterion:
-        low, high = capacity.bounds
-        # Beyond the largest deflection the structure is of no use, whatever more it might carry.
-        bounds = None if low == high or capacity.ending == "deflection limit" else (low, high)
-        limit, member = self.least_capacity_factor, capacity.limiting_member
-        return Criterion("live-load factor carried", low, limit, "at least", member, bounds=bounds)
 
     def _trials(self, site: FractureSite, progress: Progress) -> Trials:
         if not np.isfinite(site.strengths[~site.concrete]).any():
@@ -149,11 +144,12 @@ class NonlinearRedundancy(RedundancyKeys):
                 peak_drop=self.peak_drop,
                 peak_stretch=self.peak_drop,
             ),
+            least_capacity_factor=self.least_capacity_factor,
         )
         structure = site.structure
         if self.deck == "elastic":
             structure = replace(structure, parts=tuple(map(_uncracked, structure.parts)))
-        return Trials(site, structure, settings, progress)
+        return Trials(site, structure, settings, progress, _on_site=lambda finer: self._trials(finer, progress))
 
 
 def _uncracked(part: fem.Part) -> fem.Part:

@@ -28,15 +28,19 @@ class Criterion:
     unit: Literal["", "m"] = ""
     bounds: tuple[float, float] | None = None
     """Where an analysis ended early, the range in which the true value lies."""
+    decisive: bool = True
+    """False for a limit on the analysis and not on the structure: missing it leaves the verdict open."""
 
     @property
     def passed(self) -> bool | None:
-        """None if the bounds leave it open."""
+        """None if the bounds leave it open, or if it is missed and not decisive."""
         if self.limit is None:
             return True
         ends = self.bounds or (self.value, self.value)
         sign = 1 if self.must_be == "at most" else -1
         outcomes = {sign * (end - self.limit) <= 1e-9 * abs(self.limit) for end in ends}
+        if False in outcomes and not self.decisive:
+            return None
         return outcomes.pop() if len(outcomes) == 1 and not math.isnan(sum(ends)) else None
 
     @property

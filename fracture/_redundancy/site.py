@@ -1,19 +1,20 @@
 """A model broken at one place, with its loads."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from fracspan.core import BoolArray, FloatArray, InputError, match_name, suggest
+from fracspan.core import AnalysisError, BoolArray, FloatArray, InputError, match_name, suggest
 from fracspan.fem import Concrete, LoadCase, Steel, Structure
 
 from .._crack import Crack
 from .._curve import KCurve
-from .._model import Load, Model
-from .._refinement import refine
-from .braces import brace_joints, carry_beam_loads, divide_braces
+from .._model import BuiltModel, Load, Model
+from .._refinement import Refined, refine
+from .braces import carry_beam_loads, divide_braces, halve_braces, point_joints
 from .damage import Cut, damaged_model, final_tip
 from .gauge import Gauge, make_gauge
 from .keys import RedundancyKeys
@@ -38,6 +39,13 @@ class FractureSite:
     """K along the same path, if it is known."""
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
+    _make_halved: Callable[[], "FractureSite"] | None = None
+
+    def halved(self) -> "FractureSite":
+        """The same site with shells and braces of half the size."""
+        if self._make_halved is None:
+            raise AnalysisError("the mesh of this site cannot be halved")
+        return self._make_halved()
 
     @property
     def structure(self) -> Structure:
@@ -83,11 +91,11 @@ class FractureSite:
     def clear_of_crack(self) -> BoolArray:
         """Whether each cell is outside the strip along the crack, in which K and not strain is the test."""
         crossed = [self.gauge.names.index(self.structure.parts[part].member) for part in self.cut.members]
-        on_path = np.zeros(len(self.structure.nodes), dtype=bool)
-        on_path[self.cut.pairs] = on_path[self.cut.tip_nodes(self.cut.tip)] = True
-        touching = np.concatenate([on_path[family.nodes].any(axis=1) for family in self.structure.families.values()])
-        beside = touching | self.gauge.near(self.structure.nodes[on_path], self.gauge.length)
-        clear = ~(beside & np.isin(self.gauge.members, crossed))
+        on_path = self.cut.open_nodes
+        touching = np.concatenate(
+            [np.isin(each.nodes, on_path).any(axis=1) for each in self.structure.families.values()]
+        )
+        clear = ~(self.gauge.beside_crack | (touching & np.isin(self.gauge.members, crossed)))
         if not clear.any():
             raise InputError(
                 "redundancy.gauge_length: all of the model lies within it of the crack; give a shorter one"
@@ -102,15 +110,25 @@ def make_site(
     loads: Mapping[str, Load],
     dead: tuple[str, ...],
     curve: KCurve | None = None,
+    *,
+    halved: bool = False,
 ) -> FractureSite:
     """Mesh the model for one crack, set the loads on it, and cut it."""
-    built = model.build(crack, coarse=keys.mesh == "coarse")
+    remesh = getattr(model, "build_halved", None) if halved and keys.mesh == "coarse" else None
+    built = remesh(crack) if remesh else model.build(crack, coarse=keys.mesh == "coarse")
     tip = final_tip(built.structure, built.path, keys.damage)
-    length, zone = None if tip.through else tip.a, keys.refine_within or 0.0
-    joints = brace_joints(built.structure) if keys.refine_joints else None
-    refined = refine(built.structure, built.path, length, tip_halvings=keys.tip_halvings, zone=zone, joints=joints)
-    structure, origins = divide_braces(refined.structure, keys.brace_size())
-    cases, assumptions, warnings = {}, [], list(built.warnings)
+    passes = _refinements(keys, built, tip, everywhere=halved and not remesh)
+    structure, origins = divide_braces(passes[-1].structure, keys.brace_size())
+    if halved:
+        structure, parents = halve_braces(structure)
+        origins = origins[parents]
+
+    def carry(case: LoadCase) -> LoadCase:
+        for refined in passes:
+            case = refined.carry(case)
+        return carry_beam_loads(case, origins)
+
+    cases, assumptions, warnings = {}, list(built.assumptions), list(built.warnings)
     for key, name in [*keys.named_loads().items(), *(("dead", name) for name in dead)]:
         if (known := match_name(name, loads)) is None:
             raise InputError(f"redundancy.{key}: there is no load {name!r}; {suggest(name, loads)}")
@@ -124,22 +142,43 @@ def make_site(
             raise InputError(f"redundancy.{key}: the load {name!r} does not act on the finished structure")
         if applied.locked_in is not None:
             assumptions.append(f"The self-balanced stress of {name!r} is left out of the redundancy analysis.")
-        cases[name] = tuple(carry_beam_loads(refined.carry(case), origins) for case in applied.cases)
+        cases[name] = tuple(map(carry, applied.cases))
         warnings += applied.warnings
-    cut = damaged_model(structure, refined.path, tip)
+    cut = damaged_model(structure, passes[-1].path, tip)
+    cracked = [structure.parts[part].member for part in cut.members]
     supported = [built.structure.nodes[support.nodes] for support in built.structure.supports]
     extent = np.ptp(np.concatenate(supported), axis=0).max() if supported else 0.0
     size = np.ptp(built.structure.nodes, axis=0).max()
     return FractureSite(
         cut=cut,
-        gauge=make_gauge(cut.structure, keys.gauge_length),
+        gauge=make_gauge(cut.structure, keys.gauge_length, cut.structure.nodes[cut.open_nodes], cracked),
         loads=cases,
         dead=dead,
         span=float(keys.span or getattr(built, "span", extent if extent > 0.2 * size else size)),
         curve=curve,
         assumptions=tuple(assumptions),
         warnings=(*warnings, *cut.warnings),
+        _make_halved=None if halved else lambda: make_site(keys, model, crack, loads, dead, curve, halved=True),
     )
+
+
+def _refinements(keys: RedundancyKeys, built: BuiltModel, tip: Tip, *, everywhere: bool) -> list[Refined]:
+    """Each refinement of the model's mesh in turn: of all shells if asked, then of the places that govern."""
+    passes = [refine(built.structure, built.path, None, zone=math.inf)] if everywhere else []
+    last = passes[0] if passes else built
+    joints = point_joints(last.structure) if keys.refine_joints else None
+    if joints is not None and len(joints):
+        joints = np.concatenate([joints, *(support.nodes for support in last.structure.supports)])
+    local = refine(
+        last.structure,
+        last.path,
+        None if tip.through else tip.a,
+        tip_halvings=keys.tip_halvings,
+        zone=keys.refine_within or 0.0,
+        joints=joints,
+        tip_zone=2 * keys.gauge_length,  # the averages nearest to the tip lie within this
+    )
+    return [*passes, local]
 
 
 def largest_movement(displacements: FloatArray) -> float:

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal, Protocol
 
 import numpy as np
 
 from fracspan import fem
-from fracspan.core import FloatArray, Progress
+from fracspan.core import AnalysisError, FloatArray, Progress
 
 from .capacity import read_capacity
 from .results import Capacity, CheckResult, Criterion, Snapshot, Tip
@@ -18,7 +18,7 @@ from .site import FractureSite, largest_movement
 
 _Field = Literal["plastic_strain", "mean_plastic_strain", "membrane_strain", "yield_ratio", "concrete_strain"]
 _YIELDED = 1e-4  # averaged plastic strain, a twelfth of a typical yield strain
-_STATIONS = (1.0,)
+_STATIONS = (1.0, 1.25, 1.5, 1.75)  # verdicts are decided in this range, so no one step may cross it
 _BEYOND_COLLAPSE = 1.5
 _MESH_MARGIN = 3.0  # strain where a brace meets a plate at one node still grows by half when the mesh is halved
 
@@ -37,6 +37,9 @@ class TrialSettings:
     largest_deflection: float
     """The movement at which a run stops."""
     options: fem.NonlinearOptions
+    least_capacity_factor: float = 1.0
+    stations: tuple[float, ...] = _STATIONS
+    """The live-load factors at which the broken structure's run to collapse has a step."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +54,18 @@ class Trials:
     warnings: list[str] = field(default_factory=list)
     """Those of the runs so far."""
     _collapses: dict[tuple[str, bool], fem.NonlinearResult] = field(default_factory=dict)
+    _on_site: Callable[[FractureSite], Trials] | None = None
+
+    def halved(self, stations: tuple[float, ...] = _STATIONS) -> Trials:
+        """The same runs with elements of half the size. That to collapse once broken steps on the `stations`."""
+        if self._on_site is None:
+            raise AnalysisError("these trials were not made by a nonlinear analysis, so their mesh cannot be halved")
+        finer = self._on_site(self.site.halved())
+        return replace(
+            finer,
+            settings=replace(finer.settings, stations=stations),
+            progress=lambda task, share: self.progress(f"Mesh halved. {task}", share),
+        )
 
     def loading(self, factors: Mapping[str, float]) -> list[fem.Phase]:
         """Phases that put loads on the intact structure, the bare steel's share first."""
@@ -102,7 +117,8 @@ class Trials:
         key = (live or self.settings.live, damaged)
         if key not in self._collapses:
             phases = self.loading(dict.fromkeys(self.site.dead, 1.0)) + [self.fracture()] * damaged
-            phases.append(replace(self.adding("live", {key[0]: 1.0}), target=math.inf, stations=_STATIONS))
+            stations = self.settings.stations if damaged else (1.0,)
+            phases.append(replace(self.adding("live", {key[0]: 1.0}), target=math.inf, stations=stations))
             title = f"{'Broken' if damaged else 'Intact'}, {key[0]} to collapse"
             self._collapses[key] = self._run(title, phases, self.settings.largest_deflection)
         return self._collapses[key]
@@ -110,6 +126,14 @@ class Trials:
     def capacity(self, *, damaged: bool, live: str | None = None) -> Capacity:
         """What that run shows."""
         return read_capacity(self, self.collapse(damaged=damaged, live=live), live or self.settings.live)
+
+    def stands(self, capacity: Capacity) -> Criterion:
+        """The live-load factor carried, against the least that the study asks for."""
+        low, high = capacity.bounds
+        # Beyond the largest deflection the structure is of no use, whatever more it might carry.
+        bounds = None if low == high or capacity.ending == "deflection limit" else (low, high)
+        limit, member = self.settings.least_capacity_factor, capacity.limiting_member
+        return Criterion("live-load factor carried", low, limit, "at least", member, bounds=bounds)
 
     def cells(self, step: fem.Step, name: _Field) -> FloatArray:
         """A field of a step, for each cell."""
@@ -158,7 +182,7 @@ class Trials:
             return ()
         return (
             f"The plastic strain of {strains[cell]:.2g} in {site.gauge.names[site.gauge.members[cell]]} might pass its "
-            f"limit of {limit:g} on a finer mesh; halve the mesh to see.",
+            f'limit of {limit:g} on a finer mesh; the check "mesh-halving" shows how it changes.',
         )
 
     def snapshot(self, title: str, step: fem.Step) -> Snapshot:

@@ -54,13 +54,40 @@ def test_a_run_that_ends_early_is_undecided_and_gives_no_capacity():
     assert any("lower bound" in warning for warning in found.warnings)
 
 
+def test_halving_a_mesh_that_has_converged_leaves_the_verdict():
+    found = assess(tables(GIRDER, **PARTIAL, checks=["mesh-halving"]))
+    _, capacity, strain = found.checks[1].criteria
+    assert found.verdict == "redundant"
+    assert 0 < capacity.value < 0.02
+    assert 0 < strain.value < 0.1
+
+
+def test_a_mesh_that_has_not_converged_leaves_the_verdict_open_even_when_stored(tmp_path):
+    """An unrefined tip holds much of the crack shut, so halving the mesh lowers the capacity."""
+    study = tables(GIRDER, **PARTIAL, tip_halvings=0, checks=[{"type": "mesh-halving", "capacity_change": 0.02}])
+    found = fracspan.run(study, tmp_path).redundancy
+    halved, change, _ = found.checks[1].criteria
+    assert halved.value == pytest.approx(found.damaged.usable_factor * (1 - change.value))
+    assert (found.verdict, change.passed) == ("undecided", None)
+    assert any("have not converged" in warning for warning in found.warnings)
+    assert fracspan.load(tmp_path).redundancy.checks[1].criteria[1] == change
+
+
+def test_a_capacity_that_only_the_coarser_mesh_reaches_is_not_redundant():
+    keys = PARTIAL | {"tip_halvings": 0}
+    least = 0.99 * assess(tables(GIRDER, **keys, checks=[])).damaged.usable_factor
+    found = assess(tables(GIRDER, **keys, least_capacity_factor=least, checks=["mesh-halving"]))
+    assert (found.checks[0].passed, found.verdict) == (True, "not redundant")
+
+
 def test_collapse_under_the_dead_load_is_not_redundant():
-    study = tables(GIRDER, **PARTIAL, checks=["frangopol-curley"])
+    study = tables(GIRDER, **PARTIAL, checks=["frangopol-curley", "mesh-halving"])
     study["loads"]["fixed"]["moment"] = "2000 kN*m"
     found = assess(study, ("fixed",))
     assert (found.verdict, found.damaged.capacity_factor) == ("not redundant", 0)
     assert 0 < found.damaged.dead_load_share < 1
     assert found.checks[1].criteria[0].value == 1
+    assert 0 < found.checks[2].criteria[1].value < 0.02  # of the share of the dead load carried
 
 
 def test_places_are_ranked_by_capacity_and_a_check_may_raise_its_own_load():

@@ -1,6 +1,7 @@
 """The CSV and VTU files of the redundancy stage, and its result read back from them."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -89,9 +90,9 @@ def _criterion(stored: dict[str, Any]) -> Criterion:
     missing = np.inf if stored.get("reason") == "it is infinite" else np.nan
     value = missing if stored["value"] is None else stored["value"]
     bounds = (low, high) if "bounds" in stored else None
-    return Criterion(
-        stored["name"], value, stored["limit"], stored["must_be"], stored["member"], stored["unit"], bounds
-    )
+    stated = (stored[key] for key in ("limit", "must_be", "member", "unit"))
+    criterion = Criterion(stored["name"], value, *stated)
+    return replace(criterion, bounds=bounds, decisive=stored.get("decisive", True))
 
 
 def _capacity(stored: dict[str, Any], state: str, folder: Path) -> Capacity | None:

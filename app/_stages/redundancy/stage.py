@@ -73,12 +73,13 @@ def _present(study: Study, results: Results, display: Display) -> Presentation:
     assert found is not None
     left_out = [name for name in _of_type_dead(study) if name not in dead and not match_name(keys.live, [name])]
     unused = [f"The redundancy analysis leaves out the dead load {name!r}." for name in left_out if keys.dead is None]
+    stated = results.structure.assumptions if results.structure else ()
     return Presentation(
         "Redundancy: an elastic screening" if found.method == "screening" else "Redundancy",
         summary={"redundancy": summary(found, keys.live, dead)},
         answers=answers(found, keys.live, display),
         warnings=[*unused, *found.warnings],
-        assumptions=assumptions(found, keys, dead, display),
+        assumptions=[note for note in assumptions(found, keys, dead, display) if note not in stated],
         figures=figures(found, keys.live, display),
         sheets=files.sheets(found),
         files=files.fields(found),

@@ -65,6 +65,8 @@ def _criterion(criterion: Criterion) -> dict[str, Any]:
     written = {
         key: getattr(criterion, key) for key in ("name", "value", "limit", "must_be", "member", "unit", "passed")
     }
+    if not criterion.decisive:
+        written["decisive"] = False
     if criterion.bounds is not None:
         written |= {"bounds": list(criterion.bounds), "reason": "an analysis ended early; null stands for no bound"}
     elif not math.isfinite(criterion.value):
