@@ -1,71 +1,69 @@
 """The Betzwood bridge with one girder cut through: its run to collapse, a finer mesh, and OpenSeesPy beside it.
 
 `python benchmarks/bench_collapse.py peer` runs one part alone; the parts are speed, mesh and peer.
+The part `variants`, which halves the meshes of three other bridges, is run only by name.
 """
 
-import functools
 import importlib.util
-import json
 import subprocess
 import sys
 import tempfile
+import tomllib
 from dataclasses import replace
+from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
 from figures import Figure, measure, measure_process
 from opensees_collapse import describe
 
-import fracspan
 from fracspan import fem
-from fracspan.core import silent
+from fracspan._study import Study
+from fracspan.core import read_parameters, silent
 from fracspan.fem import _internal as fem_internal
 from fracspan.fem._nonlinear._preparation import prepare
+from fracspan.fracture._redundancy.checks.mesh_halving import MeshHalving
 from fracspan.fracture._redundancy.nonlinear import NonlinearRedundancy
 from fracspan.fracture._redundancy.site import make_site
 
 EXAMPLE = Path(__file__).parents[1] / "examples" / "betzwood.toml"
 PEER_STEP = 0.25
 PEER_SECONDS = 400
-# The finer run stops once it is past the first peak.
-MESHES = {"default": ({}, {}), "halved": ({"mesh_size": 0.0996}, {"max_deflection": 0.22})}
+# Other bridges than the one on which the mesh was chosen: changes to the model's tables, and to the crack's.
+VARIANTS = {
+    "broken at midspan": ({}, {"position": "13.59 m"}),
+    "with K frames and a skew of 30°": (
+        {"skew": "30 deg", "cross_frames": {"section": "L6x3-1/2x3/8", "pattern": "K"}},
+        {},
+    ),
+    "without laterals": ({"laterals": None}, {}),
+}
 
 
-def _trials(model_keys: dict, redundancy_keys: dict):
-    study = fracspan.read_study(EXAMPLE)
-    method = NonlinearRedundancy(live="design", **redundancy_keys)
-    site = make_site(method, study.model.model_copy(update=model_keys), study.crack, study.loads, ("dead",))
-    return method._trials(site, silent)
+def _trials(model_keys: dict, crack_keys: dict, redundancy_keys: dict):
+    tables = tomllib.loads(EXAMPLE.read_text(encoding="utf-8"))
+    tables["model"] = {key: value for key, value in (tables["model"] | model_keys).items() if value is not None}
+    tables["crack"] |= crack_keys
+    study, method = (
+        read_parameters(Study, tables, EXAMPLE.parent),
+        NonlinearRedundancy(live="design", **redundancy_keys),
+    )
+    return method._trials(make_site(method, study.model, study.crack, study.loads, ("dead",)), silent)
 
 
-def _collapse(mesh: str, report: Path) -> None:
+def _collapse(report: Path) -> None:
     """The run that a study with `type = "nonlinear"` makes of the broken bridge."""
-    result = _trials(*MESHES[mesh]).collapse(damaged=True)
+    result = _trials({}, {}, {}).collapse(damaged=True)
     live = result.phases[-1]
-    design = next(step for step in live.steps if step.factor == 1)
-    early = [step.factor for step in live.steps if np.abs(step.displacements[:, :3]).max() < 0.22]
-    found = {
-        "first peak": max(early),
-        "capacity": live.peak.factor,
-        "ending": live.ending,
-        "deflection": -design.displacements[:, 2].min(),
-        "unknowns": result.unknowns,
-    }
-    report.write_text(json.dumps(found))
-
-
-@functools.cache
-def _in_process(mesh: str) -> tuple[float, float, dict]:
-    with tempfile.TemporaryDirectory() as folder:
-        report = Path(folder) / "report.json"
-        seconds, memory = measure_process([sys.executable, __file__, "--collapse", mesh, str(report)])
-        return seconds, memory, json.loads(report.read_text())
+    report.write_text(f"{result.unknowns:,} unknowns; {live.ending} at {live.peak.factor:.3g} design loads")
 
 
 def speed() -> list[Figure]:
     """From process start, with the kernels compiled by any earlier run."""
-    seconds, memory, found = _in_process("default")
-    note = f"{found['unknowns']:,} unknowns; {found['ending']} at {found['capacity']:.3g} design loads"
+    with tempfile.TemporaryDirectory() as folder:
+        report = Path(folder) / "report.txt"
+        seconds, memory = measure_process([sys.executable, __file__, "--collapse", str(report)])
+        note = report.read_text()
     return [
         Figure("Broken Betzwood to collapse", seconds, target="90 s", met=seconds <= 90, note=note),
         Figure("Broken Betzwood to collapse, memory", memory, "GB", target="4 GB", met=memory <= 4),
@@ -73,32 +71,48 @@ def speed() -> list[Figure]:
 
 
 def mesh() -> list[Figure]:
-    default, finer = _in_process("default")[2], _in_process("halved")[2]
-    note = (
-        f"{finer['unknowns']:,} unknowns; deflection under the design load "
-        f"{1e3 * finer['deflection']:.1f} mm against {1e3 * default['deflection']:.1f}"
-    )
-    title, peaks = "Broken Betzwood, first peak with shells halved", (finer["first peak"], default["first peak"])
+    """The check "mesh-halving", as a study would run it."""
+    return _halving("Broken Betzwood", {}, {})
+
+
+def variants() -> list[Figure]:
+    return [figure for name, keys in VARIANTS.items() for figure in _halving(f"Betzwood {name}", *keys)]
+
+
+def _halving(title: str, model_keys: dict, crack_keys: dict) -> list[Figure]:
+    trials = _trials(model_keys, crack_keys, {})
+    check = MeshHalving().evaluate(trials)
+    carried, *changes = check.criteria
+    notes = [
+        f"{carried.value:.3g} design loads against {trials.capacity(damaged=True).usable_factor:.3g}",
+        *check.notes,
+    ]
     return [
         Figure(
-            title, peaks[0], "design loads", "default mesh", peaks[1], "5 %", abs(peaks[0] / peaks[1] - 1) <= 0.05, note
+            f"{title}, mesh halved: {change.name}",
+            100 * change.value,
+            "%",
+            target=f"{100 * change.limit:g} %",
+            met=bool(change.passed),
+            note=f"in the {change.member}; {note}".removesuffix("; "),
         )
+        for change, note in zip_longest(changes, notes[: len(changes)], fillvalue="")
     ]
 
 
 def peer() -> list[Figure]:
-    """OpenSeesPy diverges where the first brace snaps, just above the design load, so it is met in two ways."""
+    """OpenSeesPy diverges where the first brace snaps, so it is met in two ways."""
     if importlib.util.find_spec("openseespy") is None:
         return [Figure("Broken Betzwood beside OpenSeesPy", None, note="openseespy is not installed")]
     return [
-        *_beside_peer("large displacements, to 1.25 dead + 1 live", 1.25, 1.0, large=True),
+        *_beside_peer("large displacements, to 1.25 dead + 1.5 live", 1.25, 1.5, large=True),
         *_beside_peer("small displacements, to 1.5 dead + 3 live", 1.5, 3.0, large=False),
     ]
 
 
 def _beside_peer(title: str, dead_factor: float, last_factor: float, *, large: bool) -> list[Figure]:
     """Both programs get the same bowed mesh with an elastic deck, already cut, and then the dead and the live load."""
-    trials = _trials({}, {"deck": "elastic", "brace_element_size": 1.0, "refine_joints": False})
+    trials = _trials({}, {}, {"deck": "elastic", "brace_element_size": 1.0})
     cut, loads = trials.site.cut, trials.site.loads
     structure = prepare(trials.structure, fem.Ties(cut.pairs, cut.normals), fem.NonlinearOptions()).structure
     dead = tuple((replace(case, bare_steel=False), dead_factor) for case in loads["dead"])
@@ -131,7 +145,7 @@ def _beside_peer(title: str, dead_factor: float, last_factor: float, *, large: b
             "OpenSeesPy",
             times[-1],
             "a third",
-            3 * seconds <= times[-1],
+            whole and 3 * seconds <= times[-1],
             note,
         ),
         Figure("Its largest difference in deflection", worst, "%", target="5 %", met=whole and worst <= 5, note=note),
@@ -157,7 +171,7 @@ def figures() -> list[Figure]:
 
 if __name__ == "__main__":
     if sys.argv[1:2] == ["--collapse"]:
-        _collapse(sys.argv[2], Path(sys.argv[3]))
+        _collapse(Path(sys.argv[2]))
     else:
-        part = {"speed": speed, "mesh": mesh, "peer": peer}.get("".join(sys.argv[1:]), figures)
+        part = {"speed": speed, "mesh": mesh, "peer": peer, "variants": variants}.get("".join(sys.argv[1:]), figures)
         print(*part(), sep="\n")

@@ -88,8 +88,10 @@ def _build(ops, model: dict) -> None:
         ops.node(node, *place)
     for tag, section in enumerate(model["sections"], 1):
         _add_section(ops, tag, section)
+    # Only ASDShellQ4 has large rotations, but it does not converge once the connection plates have yielded far.
+    quad = "ASDShellQ4" if model["large"] else "ShellMITC4"
     for tag, (*nodes, part) in enumerate(model["shells"], 1):
-        kind = "ASDShellQ4" if len(nodes) == 4 else "ASDShellT3"
+        kind = quad if len(nodes) == 4 else "ASDShellT3"
         ops.element(kind, tag, *(node + 1 for node in nodes), part + 1, *options)
     for tag, (nodes, part, z_axis) in enumerate(model["beams"], len(model["shells"]) + 1):
         ops.geomTransf(frame, tag, *z_axis)
@@ -98,7 +100,9 @@ def _build(ops, model: dict) -> None:
     for tag, (master, slave) in enumerate(model["links"], len(model["shells"]) + len(model["beams"]) + 1):
         arm = np.subtract(model["nodes"][slave], model["nodes"][master])
         ops.geomTransf(frame, tag, *np.eye(3)[np.argmin(np.abs(arm))].tolist())
-        ops.element("elasticBeamColumn", tag, master + 1, slave + 1, 1.0, 2e5, 8e4, 0.1, 0.1, 0.1, tag)
+        length = float(np.linalg.norm(arm))  # a short one of the same section would be too stiff to converge
+        area, moment = min(2 * length, 1.0), min(length * (length**2 / 2 + 1e-3), 0.1)
+        ops.element("elasticBeamColumn", tag, master + 1, slave + 1, area, 2e5, 8e4, moment, moment, moment, tag)
     for node, dofs in model["supports"]:
         ops.fix(node + 1, *(int(dof in dofs) for dof in range(6)))
     ops.constraints("Plain")
