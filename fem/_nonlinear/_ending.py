@@ -32,7 +32,7 @@ def find_collapse(
     earlier = np.interp(travels[-1] / _STRETCH, travels, factors)
     recovering = factors[-1] + _STRETCH * (factors[-1] - min(earlier, factors[top:].min())) > peak
     if beyond >= 2 and (
-        (drop >= options.peak_drop and growth >= 1 + options.peak_stretch and factors[-1] <= factors[-2])
+        (drop >= options.peak_drop and growth >= 1 + options.peak_stretch)
         or (drop >= _LEAST_DROP and growth >= 2 and not recovering)
         or (drop >= _LAST_DROP and last_chance)
     ):

@@ -170,6 +170,7 @@ def test_slender_panels_and_braces_are_bowed_and_stocky_ones_are_not():
         ([1, 2, 2.5, 2.8, 2.7, 2.65], False, None),
         ([1, 2, 2.5, 2.8, 2.7, 2.65], True, "limit point"),
         ([1, 2.8, 2.0, 2.2, 2.4, 2.6], False, None),
+        ([1, 2.8, 1.0, 1.2, 1.4, 1.6], False, "limit point"),
     ],
 )
 def test_only_a_traced_peak_or_plateau_is_a_collapse(factors, last_chance, ending):

@@ -26,8 +26,8 @@ class MeshHalving(Parameters):
     def evaluate(self, trials: Trials) -> CheckResult:
         """Compare the capacities, and the strains at the highest load that is safely below both."""
         first = trials.capacity(damaged=True)
-        rising = first.factors[: int(np.argmax(first.factors)) + 1]
-        finer = trials.halved(tuple(rising[(rising > 0) & (rising <= _BELOW_PEAK * first.usable_factor)].tolist()))
+        highest = _BELOW_PEAK * first.usable_factor
+        finer = trials.halved(tuple(each for each in _rising(trials.collapse(damaged=True)) if 0 < each <= highest))
         second = finer.capacity(damaged=True)
         criteria = [
             finer.stands(second),
@@ -76,8 +76,16 @@ def _at_one_load(
     first: fem.NonlinearResult, second: fem.NonlinearResult, most: float
 ) -> tuple[fem.Step, fem.Step] | None:
     """The steps of the two runs at the highest live-load factor, up to `most`, at which both have one."""
-    if any(run.phases[-1].name != "live" for run in (first, second)):
-        return None
-    one, other = ({step.factor: step for step in reversed(run.phases[-1].steps)} for run in (first, second))
-    factor = max(factor for factor in one.keys() & other.keys() if factor <= most)
-    return one[factor], other[factor]
+    one, other = _rising(first), _rising(second)
+    factor = max((factor for factor in one.keys() & other.keys() if factor <= most), default=None)
+    return None if factor is None else (one[factor], other[factor])
+
+
+def _rising(run: fem.NonlinearResult) -> dict[float, fem.Step]:
+    """The steps at which the live load was higher than ever before, by their factors."""
+    last = run.phases[-1]
+    steps: dict[float, fem.Step] = {}
+    for step in last.steps if last.name == "live" else ():
+        if step.factor > max(steps, default=-1.0):
+            steps[step.factor] = step
+    return steps
