@@ -37,6 +37,7 @@ def doubts(
     if through is not None:
         yield from _about_curve(table, through, float(lives.critical_size[0, 0]))
         yield from _about_modes(table, through, float(lives.critical_size[0, 0]))
+        yield from _about_peak(table, through)
 
 
 def _about_loads(table: CrackGrowth) -> Iterator[str]:
@@ -107,6 +108,18 @@ def _about_modes(table: CrackGrowth, through: ThroughCrack, critical: float) -> 
                 f"Bending makes K at the surface up to {excess:.2f} times its mean through the thickness, which the "
                 'life uses. Set life.k_measure = "surface" for the worse face.'
             )
+
+
+def _about_peak(table: CrackGrowth, through: ThroughCrack) -> Iterator[str]:
+    if not (table.peak_load or table.peak_stress) or not (table.toughness or table.collapse):
+        return
+    loading, sizes = through.loading, through.grid.sizes
+    terms = loading.breaking_terms
+    parts = np.array([through.curve.parts({term.load: loading.typical(term)}, sizes) for term in terms])
+    steady = parts[[term.role != "peak" for term in terms]].sum(axis=0)
+    with_peak, without = (equivalent_k(each, surface=loading.surface) for each in (parts.sum(axis=0), steady))
+    if (with_peak <= without).all():
+        yield "The peak load raises K at no crack size, so fracture is checked without it. Check its sign and place."
 
 
 def _surface_over_mean(parts: FloatArray) -> float:

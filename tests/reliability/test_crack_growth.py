@@ -113,6 +113,13 @@ def test_a_stress_range_scales_the_loads_k_by_its_site_stress():
     assert by_stress == pytest.approx(by_load / 8)
 
 
+@pytest.mark.parametrize("peak", [-30, 30])
+def test_a_peak_load_that_closes_the_crack_is_warned_of(peak):
+    curve = plate_curve(truck=[20, 0, 0, 0], dead=[90, 0, 0, 0], heavy=[peak, 0, 0, 0])
+    warnings = Case(curve, TRUCK, initial_size="20 mm", **BREAKING).life.warnings
+    assert any("raises K at no crack size" in text for text in warnings) == (peak < 0)
+
+
 def test_a_spectrums_highest_range_stands_in_for_the_peak():
     """One Rayleigh cycle in 10,000 exceeds √(2 ln 10⁴) modes."""
     traffic = {"stress_range": {"type": "rayleigh", "mode": "30 MPa"}, "dynamic_factor": 1.2}
