@@ -9,8 +9,8 @@ from __future__ import annotations
 import numpy as np
 
 from fracspan.core import FloatArray, IntArray
+from fracspan.core._internal import compiled
 
-from ._compiled import compiled
 from ._pose import Pose
 
 

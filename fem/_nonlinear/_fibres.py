@@ -10,8 +10,8 @@ from __future__ import annotations
 import numpy as np
 
 from fracspan.core import FloatArray, IntArray
+from fracspan.core._internal import compiled
 
-from ._compiled import compiled
 from ._laws import bar_stress
 
 _PLACES = (1 + np.array([-1, -np.sqrt(3 / 7), 0, np.sqrt(3 / 7), 1])) / 2

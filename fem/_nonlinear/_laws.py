@@ -8,8 +8,7 @@ from __future__ import annotations
 import numpy as np
 
 from fracspan.core import FloatArray
-
-from ._compiled import compiled
+from fracspan.core._internal import compiled
 
 LEAST_HARDENING = 1e-6
 """Hardening over E that even perfectly plastic steel keeps, so that a mechanism's strains are unique."""

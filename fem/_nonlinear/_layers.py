@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fracspan.core import FloatArray
+from fracspan.core._internal import compiled
 
-from ._compiled import compiled
 from ._laws import bar_stress, concrete_stress, steel_stress
 
 

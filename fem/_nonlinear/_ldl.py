@@ -15,8 +15,8 @@ import numpy as np
 from numba.extending import get_cython_function_address
 
 from fracspan.core import FloatArray, IntArray
+from fracspan.core._internal import compiled
 
-from ._compiled import compiled
 from ._fronts import Fronts, plan_fronts
 
 

@@ -12,8 +12,7 @@ from scipy import sparse
 from scipy.spatial.transform import Rotation
 
 from fracspan.core import FloatArray, IntArray
-
-from ._compiled import compiled
+from fracspan.core._internal import compiled
 
 _LARGEST_TURN = 0.6  # radians in one move
 

@@ -7,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fracspan.core import FloatArray, IntArray
-
-from ._compiled import compiled
+from fracspan.core._internal import compiled
 
 _Vector = tuple[float, float, float]
 

@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field, StrictBool, model_validator
 
 from fracspan.core import Distance, FloatArray, InputError, Length, Parameters, PositiveNumber, Quantity
+from fracspan.core._internal import FOOT, INCH, KIP
 from fracspan.fracture import AppliedLoad, BuiltModel
 from fracspan.fracture._internal import Positions
 
@@ -17,8 +18,7 @@ from .influence import moment_influence
 from .lanes import InLanes
 from .spreading import PointWeights, RunningSurface, carrying_traffic, patch, strip, together
 
-_KIP, _FOOT, _INCH = 4448.2216152605, 0.3048, 0.0254
-_LANE_LOAD = 0.64 * _KIP / _FOOT
+_LANE_LOAD = 0.64 * KIP / FOOT
 _STEPS_PER_SPAN = 24
 _MOST_POSITIONS = 2000
 
@@ -31,9 +31,9 @@ class Vehicle:
 
     weights: tuple[float, ...]
     spacings: tuple[float, ...]
-    gauge: float = 6 * _FOOT
-    tyre_width: float = 20 * _INCH
-    tyre_length: float = 10 * _INCH
+    gauge: float = 6 * FOOT
+    tyre_width: float = 20 * INCH
+    tyre_length: float = 10 * INCH
 
     @property
     def width(self) -> float:
@@ -59,7 +59,7 @@ class Vehicle:
 
 
 def _three_axles(rear_spacing: float) -> Vehicle:
-    return Vehicle((8 * _KIP, 32 * _KIP, 32 * _KIP), (14 * _FOOT, rear_spacing))
+    return Vehicle((8 * KIP, 32 * KIP, 32 * KIP), (14 * FOOT, rear_spacing))
 
 
 def _harm(model: BuiltSpan, places: FloatArray) -> FloatArray:
@@ -170,13 +170,13 @@ class FatigueTruck(_Truck):
     """The AASHTO fatigue truck: 8, 32 and 32 kip, 14 and 30 ft apart. Static, and without a load factor."""
 
     def _vehicle(self) -> Vehicle:
-        return _three_axles(30 * _FOOT)
+        return _three_axles(30 * FOOT)
 
 
 class DesignTruck(_Truck):
     """The AASHTO design truck: 8, 32 and 32 kip, the first two 14 ft apart."""
 
-    rear_spacing: Length = 14 * _FOOT
+    rear_spacing: Length = 14 * FOOT
     """The distance between the two heavy axles; the code lets it vary from 14 to 30 ft."""
 
     def _vehicle(self) -> Vehicle:
@@ -275,7 +275,7 @@ class DesignLoad(_Standing):
         """Set the load on a girder or a bridge."""
         span = carrying_traffic(model, "design-load")
         tracks = self.tracks(span, LOADED_WIDTH, all_by_default=True)
-        vehicle = _three_axles(14 * _FOOT) if self.vehicle == "truck" else Vehicle((25 * _KIP,) * 2, (4 * _FOOT,))
+        vehicle = _three_axles(14 * FOOT) if self.vehicle == "truck" else Vehicle((25 * KIP,) * 2, (4 * FOOT,))
         trucks, warnings = self._stand(span, vehicle, tracks, self.factor * self.dynamic_factor)
         lanes = _lane_weights(span, tracks, self.factor * _LANE_LOAD, LOADED_WIDTH, None)
         return AppliedLoad((downward_case(trucks + lanes),), warnings=warnings)

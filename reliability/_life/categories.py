@@ -7,8 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from fracspan.core import InputError, Number, Parameters, PositiveNumber, PositiveStress, match_name
-
-from .customary import KSI
+from fracspan.core._internal import KSI
 
 Code = Literal["aashto", "csa"]
 

@@ -7,9 +7,9 @@ from typing import Annotated
 from pydantic import Field
 
 from fracspan.core import Number, Parameters, PositiveNumber
+from fracspan.core._internal import KSI
 
 from .categories import Category, SNLine
-from .customary import KSI
 
 # Moses et al. (1987), in Chung (2004), table 2.5: K in ksi³, and the limiting range in ksi. C' has the line of C and
 # the threshold of B'.

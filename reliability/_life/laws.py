@@ -8,9 +8,9 @@ import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from fracspan.core import FloatArray, Number, Parameters, UncertainNumber, UncertainStressIntensity, match_name
+from fracspan.core._internal import INCH, KSI
 
 from .._closure import opening_ratio
-from .customary import INCH, KSI
 from .presets import PARIS_PRESETS, TWO_STAGE_PRESETS, Preset, find_preset
 from .protocols import Samples
 from .tip_cycles import TipCycles

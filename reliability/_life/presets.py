@@ -8,8 +8,7 @@ from typing import Any, Generic, TypeVar
 from pydantic import BeforeValidator
 
 from fracspan.core import Uncertain, match_name, suggest
-
-from .customary import INCH, KSI
+from fracspan.core._internal import INCH, KSI
 
 _Value = TypeVar("_Value", covariant=True)
 _KSI_ROOT_INCH = KSI * math.sqrt(INCH)

@@ -18,8 +18,8 @@ from fracspan.core import (
     UncertainStressIntensity,
     as_list,
 )
+from fracspan.core._internal import INCH, KSI
 
-from .customary import INCH, KSI
 from .presets import TOUGHNESS_PRESETS, by_preset
 
 _PSI, _FOOT_POUND = KSI / 1000, 1.3558179483314

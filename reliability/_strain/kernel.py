@@ -4,26 +4,17 @@ Compiled with numba: each cycle depends on the one before, which NumPy cannot ve
 """
 
 import math
-from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import Any, NamedTuple
 
-import numba
 import numpy as np
 
 from fracspan.core import FloatArray, IntArray
+from fracspan.core._internal import compiled
 
 from .weights import DEEPEST, FLATTEST
 
-_Function = TypeVar("_Function", bound=Callable[..., Any])
-
 NEWMAN_PEAKS, NEWMAN_RATIOS = (0.0, 0.99), (-2.0, 1.0)
 _NEUBER_POINTS = 96
-
-
-def _compiled(function: _Function) -> _Function:
-    return cast(
-        _Function, numba.njit(cache=True, nogil=True, fastmath={"contract", "arcp"}, error_model="numpy")(function)
-    )
 
 
 class Welds(NamedTuple):
@@ -66,7 +57,7 @@ class Setting(NamedTuple):
     """The largest step in the logarithm of depth or length."""
 
 
-@_compiled
+@compiled
 def neuber_stress(elastic: float, modulus: float, strength: float, exponent: float) -> float:
     """The stress on the Ramberg-Osgood curve whose product with its strain equals the elastic one."""
     if elastic <= 0:
@@ -84,20 +75,20 @@ def neuber_stress(elastic: float, modulus: float, strength: float, exponent: flo
     return stress
 
 
-@_compiled
+@compiled
 def _between(values: FloatArray, place: float) -> float:
     low = min(max(int(place), 0), len(values) - 2)
     return float(values[low] + (place - low) * (values[low + 1] - values[low]))
 
 
-@_compiled
+@compiled
 def _cell(share: float, count: int) -> tuple[int, float]:
     place = min(max(share, 0.0), 1.0) * (count - 1)
     low = min(int(place), count - 2)
     return low, place - low
 
 
-@_compiled
+@compiled
 def local_stresses(
     setting: Setting, scale: float, residual: float, shares: FloatArray, span: float, local: FloatArray
 ) -> None:
@@ -120,7 +111,7 @@ def local_stresses(
         local[index] = local[origin] + change * _between(shares, abs(change) / 2 * points)
 
 
-@_compiled
+@compiled
 def _mean_power(
     setting: Setting,
     scale: float,
@@ -162,7 +153,7 @@ def _mean_power(
     return total / len(loops)
 
 
-@_compiled
+@compiled
 def _rates(
     setting: Setting, welds: Welds, weld: int, residuals: FloatArray, depth: float, aspect: float, work: tuple[Any, ...]
 ) -> tuple[float, float]:
@@ -196,7 +187,7 @@ def _rates(
     return deep, along
 
 
-@_compiled
+@compiled
 def grow(setting: Setting, welds: Welds, cycles: FloatArray, depths: FloatArray) -> None:
     """Fill each weld's row with the cycles at which it has each depth, up to half the thickness.
 
@@ -216,7 +207,7 @@ def grow(setting: Setting, welds: Welds, cycles: FloatArray, depths: FloatArray)
         _grow_one(setting, welds, weld, (shares, span, local, steady, roots), cycles[weld], depths[weld])
 
 
-@_compiled
+@compiled
 def _grow_one(
     setting: Setting, welds: Welds, weld: int, work: tuple[Any, ...], cycles: FloatArray, depths: FloatArray
 ) -> None:

@@ -7,13 +7,13 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from fracspan.core import Length, Number, Parameters, Probability, Uncertain
+from fracspan.core._internal import FOOT, KIP
 
 from .distributions import SingleRange
 from .influence import Crossing, Influence, Weight
 from .spectrum import Spectrum, SpectrumSetting
 
-_KIP, _FOOT = 4448.2216152605, 0.3048
-_HS20_SHARES, _FRONT_SPACING = np.array([1, 4, 4]) / 9, 14 * _FOOT
+_HS20_SHARES, _FRONT_SPACING = np.array([1, 4, 4]) / 9, 14 * FOOT
 
 
 class Truck(Parameters):
@@ -51,7 +51,7 @@ def _crossing(trucks: Sequence[Truck], line: Influence) -> Spectrum:
 
 
 class _Hs20Shaped(Crossing):
-    rear_spacing: Length = 30 * _FOOT
+    rear_spacing: Length = 30 * FOOT
     """The distance between the two heavy axles. The first two axles are 14 ft apart."""
 
     def check(self, setting: SpectrumSetting) -> None:
@@ -80,7 +80,7 @@ class SchillingTruck(_Hs20Shaped):
 
     def build(self, setting: SpectrumSetting) -> Spectrum:
         """The cycles of one crossing."""
-        return self._of_weight(50 * _KIP, setting)
+        return self._of_weight(50 * KIP, setting)
 
 
 class AashtoTruck(_Hs20Shaped):
@@ -88,7 +88,7 @@ class AashtoTruck(_Hs20Shaped):
 
     def build(self, setting: SpectrumSetting) -> Spectrum:
         """The cycles of one crossing."""
-        return self._of_weight(54 * _KIP, setting)
+        return self._of_weight(54 * KIP, setting)
 
 
 class MosesTruck(_Hs20Shaped):

@@ -1,6 +1,7 @@
 """The one way in which kernels are compiled.
 
-Numba's cache notices changes only in a kernel's own file. After editing `_laws.py`, delete `__pycache__` here.
+Numba's cache notices changes only in a kernel's own file. After editing one that others call, delete their
+`__pycache__`.
 """
 
 from collections.abc import Callable
