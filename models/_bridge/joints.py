@@ -4,6 +4,7 @@ A brace that meets a plate at one node crushes it under a load that falls with t
 holds a patch of plate of its own size, its footprint, and the mesh is fine where the plate yields round that patch.
 """
 
+from bisect import bisect
 from dataclasses import dataclass
 from itertools import pairwise, product
 
@@ -17,9 +18,8 @@ from .layout import Layout, Point
 from .parts import CrossFrames
 
 _LAP = 2 / 3  # of the connection plate's width
-# Elements across a connection plate. The frames beside the fracture shear their plates just above the flange.
+# Elements across a connection plate. The frames on either side of the fracture shear their plates just above the flange.
 _BESIDE_FRACTURE, _AT_FOOT, _AT_HEAD = 12, 6, 3
-_BESIDE = 1.5  # times as far from the crack as the nearest frame
 
 
 @dataclass(frozen=True)
@@ -42,10 +42,10 @@ def find_footprints(frames: CrossFrames, layout: Layout, crack_place: float) -> 
     found, top = [], layout.beam_bottom
     half = min(frames.section.depth / 2, (top - frames.height) / 4, (layout.beam_top - top) / 3)
     feet = (max(frames.height - half, min(NEAR, frames.height / 2)), frames.height + half)
-    nearest = min(abs(place - crack_place) for place in layout.frames)
+    following = bisect(layout.frames, crack_place)
     for place in layout.frames:
         width = layout.plate_at(place).width
-        across = _BESIDE_FRACTURE if abs(place - crack_place) <= _BESIDE * nearest else _AT_FOOT
+        across = _BESIDE_FRACTURE if place in layout.frames[following - 1 : following + 1] else _AT_FOOT
         for line in layout.girders:
             edge = line.y + line.inward * width
             lap = (edge - line.inward * _LAP * width, edge)
