@@ -18,7 +18,7 @@ from .layout import Layout, Point
 from .parts import CrossFrames
 
 _LAP = 2 / 3  # of the connection plate's width
-# Elements across a connection plate. The frames on either side of the fracture shear their plates just above the flange.
+# Elements across a connection plate. The two frames beside the fracture shear their plates just above the flange.
 _BESIDE_FRACTURE, _AT_FOOT, _AT_HEAD = 12, 6, 3
 
 
