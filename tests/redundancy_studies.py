@@ -4,7 +4,7 @@ import copy
 from pathlib import Path
 
 from fracspan._study import Study
-from fracspan.core import read_parameters
+from fracspan.core import read_parameters, silent
 from fracspan.fracture import _internal as fracture_internal
 
 GIRDER = {
@@ -51,6 +51,10 @@ def site_of(study, dead=()):
 
     read = read_parameters(Study, study, Path())
     return make_site(read.redundancy, read.model, read.crack, read.loads, dead)
+
+
+def trials_of(study, dead=()):
+    return read_parameters(Study, study, Path()).redundancy._trials(site_of(study, dead), silent)
 
 
 def criteria(found):

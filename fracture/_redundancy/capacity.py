@@ -66,6 +66,7 @@ def read_capacity(trials: Trials, result: fem.NonlinearResult, live: str) -> Cap
         critical_strain=strain,
         first_yield=tuple(first_yield.items()),
         dead_to_live=_dead_to_live(trials, last, live) if loaded else 0.0,
+        collapsing_member=trials.giving_way(last),
     )
 
 

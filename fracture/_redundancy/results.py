@@ -136,6 +136,8 @@ class Capacity:
     """Members in the order in which they yield away from the crack, each with the factor of that step."""
     dead_to_live: float = 0.0
     """The work of the dead load over that of the live load at a factor of 1, in the mode of collapse."""
+    collapsing_member: str = ""
+    """The member that yields most as the load falls from its peak. A brace that snaps may be elastic until then."""
 
     @property
     def capacity_factor(self) -> float | None:
@@ -151,7 +153,9 @@ class Capacity:
     @property
     def limiting_member(self) -> str:
         """The member that sets the usable factor."""
-        return self.strain_limit_member if self.usable_factor < self.highest_factor else self.critical_member
+        if self.usable_factor < self.highest_factor:
+            return self.strain_limit_member
+        return self.collapsing_member or self.critical_member
 
     @property
     def bounds(self) -> tuple[float, float]:

@@ -141,7 +141,17 @@ class Trials:
 
     def strains(self, step: fem.Step) -> dict[str, float]:
         """The largest averaged plastic strain in each member that can yield, away from the crack."""
-        site, averaged = self.site, self.site.gauge.average(self.cells(step, "plastic_strain"))
+        return self._by_member(self.cells(step, "plastic_strain"))
+
+    def giving_way(self, phase: fem.PhaseResult) -> str:
+        """The member that yields most as the load falls from its peak; none if it does not fall."""
+        gained = self._by_member(
+            self.cells(phase.steps[-1], "plastic_strain") - self.cells(phase.peak, "plastic_strain")
+        )
+        return max((member for member in gained if gained[member] > _YIELDED), key=gained.__getitem__, default="")
+
+    def _by_member(self, strains: FloatArray) -> dict[str, float]:
+        site, averaged = self.site, self.site.gauge.average(strains)
         peaks = site.gauge.peaks(averaged, site.clear_of_crack & ~site.concrete & np.isfinite(site.strengths))
         return {member: float(averaged[cell]) for member, cell in peaks.items()}
 
@@ -168,7 +178,7 @@ class Trials:
         share = min(max(last.peak.factor, 0.0), 0.999)
         # A run that was stopped stood in equilibrium beyond the largest deflection allowed.
         bounds = None if last.collapsed or last.ending == "stopped" else (share, 1.0)
-        member = self.worst_strain(last.steps[-1])[0]
+        member = self.giving_way(last) or self.worst_strain(last.steps[-1])[0]
         return Criterion(f"share carried in the phase '{last.name}'", share, 1.0, "at least", member, bounds=bounds)
 
     def mesh_warnings(self, step: fem.Step, limit: float) -> tuple[str, ...]:

@@ -1,10 +1,12 @@
 import json
 import math
+from dataclasses import replace
 from pathlib import Path
 
 import meshio
+import numpy as np
 import pytest
-from redundancy_studies import BRIDGE, GIRDER, assess, tables
+from redundancy_studies import BRIDGE, GIRDER, assess, tables, trials_of
 
 import fracspan
 from fracspan.core import InputError
@@ -78,6 +80,18 @@ def test_a_capacity_that_only_the_coarser_mesh_reaches_is_not_redundant():
     least = 0.99 * assess(tables(GIRDER, **keys, checks=[])).damaged.usable_factor
     found = assess(tables(GIRDER, **keys, least_capacity_factor=least, checks=["mesh-halving"]))
     assert (found.checks[0].passed, found.verdict) == (True, "not redundant")
+
+
+def test_the_member_that_gives_way_is_not_the_one_most_strained_at_the_peak():
+    trials = trials_of(tables(GIRDER, **PARTIAL, tip_halvings=0))
+    phase = trials.collapse(damaged=True).phases[-1]
+    peak, structure = phase.peak, trials.site.structure
+    flange = np.array([part.member == "top flange" for part in structure.parts])[structure.quads.parts]
+    buckled = replace(peak.quads, plastic_strain=peak.quads.plastic_strain + 0.01 * flange)
+    fallen = replace(phase, steps=(peak, replace(peak, factor=0.8 * peak.factor, quads=buckled)))
+    assert trials.worst_strain(fallen.steps[-1])[0] == "web"
+    assert trials.giving_way(fallen) == "top flange"
+    assert trials.giving_way(replace(phase, steps=(peak,))) == ""
 
 
 def test_collapse_under_the_dead_load_is_not_redundant():

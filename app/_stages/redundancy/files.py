@@ -115,4 +115,5 @@ def _capacity(stored: dict[str, Any], state: str, folder: Path) -> Capacity | No
         critical_strain=own["critical_plastic_strain"],
         first_yield=tuple(own["first_yield"].items()),
         dead_to_live=own["dead_to_live"],
+        collapsing_member=own.get("collapsing_member", ""),
     )

@@ -112,6 +112,7 @@ def _capacity(capacity: Capacity) -> dict[str, Any]:
         "strain_limit_member": capacity.strain_limit_member,
         "usable_factor": capacity.usable_factor,
         "deflection_limit_factor": capacity.deflection_limit_factor,
+        "collapsing_member": capacity.collapsing_member,
         "critical_member": capacity.critical_member,
         "critical_plastic_strain": capacity.critical_strain,
         "first_yield": dict(capacity.first_yield),

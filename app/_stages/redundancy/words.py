@@ -51,6 +51,8 @@ def answers(found: Redundancy, live: str, display: Display) -> list[Answer]:
         detail = f"Intact: {_factor_text(found.intact, live)}." + (
             f" First to yield once broken: {yields}." * bool(yields)
         )
+        if found.damaged.collapsing_member:
+            detail += f" Giving way at the peak: {found.damaged.collapsing_member}."
         listed.append(Answer("Capacity once broken", _factor_text(found.damaged, live), detail))
     if found.locations:
         worst = found.locations[0]
