@@ -34,6 +34,7 @@ class Gauge:
     """The side of a square of that area, or the length."""
     beside_crack: BoolArray
     """Whether each cell is of a cracked member, and lies wholly within a gauge length of the crack."""
+    _samples: FloatArray
     _weights: Any
     _patch: IntArray
 
@@ -41,6 +42,13 @@ class Gauge:
         """Values for each cell, averaged."""
         flat = values.reshape(len(values), -1)
         return np.asarray(self._weights @ flat)[self._patch].reshape(values.shape)
+
+    def near(self, points: FloatArray, distance: float) -> BoolArray:
+        """Whether some of each cell lies within a distance of any of the points. Plugins' checks may use it."""
+        if not len(points):
+            return np.zeros(len(self.members), dtype=bool)
+        found = KDTree(points).query(self._samples, distance_upper_bound=distance)[0]
+        return np.asarray(np.isfinite(found).any(axis=1))
 
     def peaks(self, values: FloatArray, among: BoolArray) -> dict[str, int]:
         """For each member, its cell with the largest value."""
@@ -93,7 +101,7 @@ def make_gauge(
     values = np.append(shares.ravel()[within["j"]], 1e-9 * extents[first])
     weights = sparse.csr_array((values / np.bincount(rows, values)[rows], (rows, columns)), (len(first), len(extents)))
     sizes = np.where(is_beam, extents, np.sqrt(extents))
-    return Gauge(length, structure.members, members, parts, centres, extents, sizes, beside, weights, patch)
+    return Gauge(length, structure.members, members, parts, centres, extents, sizes, beside, samples, weights, patch)
 
 
 def _strip(crack: FloatArray, width: float, centres: FloatArray, samples: FloatArray) -> tuple[BoolArray, FloatArray]:

@@ -269,6 +269,6 @@ class TwoGirderBridge(PlateGirder):
         if coarse and self.cross_frames:
             notes.append(
                 "Each end of a cross frame holds a rigid patch of its connection plate, two thirds of the plate's "
-                "width and about as deep as the brace. The plate is welded to the flange."
+                "width, and at the foot as deep as the brace. The plate is welded to the flange."
             )
         return notes

@@ -97,6 +97,11 @@ def test_the_gauge_average_of_a_singular_field_converges_to_its_integral():
     assert peaks == pytest.approx([4 / (3 * math.sqrt(0.2))] * 2, rel=0.04)
 
 
+def test_the_cells_near_a_point_are_those_round_it():
+    structure, _ = grid(lambda s, t: (s - 0.5, t - 0.5, 0), 4, 4, fem.ShellSection(0.01, fem.Steel()))
+    assert np.flatnonzero(make_gauge(structure, 0.4).near(np.zeros((1, 3)), 0.1)).tolist() == [5, 6, 9, 10]
+
+
 def test_the_column_curve_against_the_aisc_manual():
     """Table 4-22 of the 14th edition gives 0.9 Fcr = 43.1 ksi at KL/r = 24; slender bars keep 0.877 of Euler's load."""
     ksi = 6.894757e6
