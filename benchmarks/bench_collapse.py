@@ -30,7 +30,7 @@ EXAMPLE = Path(__file__).parents[1] / "examples" / "betzwood.toml"
 PEER_STEP = 0.25
 PEER_SECONDS = 400
 FACTORED_LIVE = 2.0  # 1.75 × 1.13, to the next step. The target for the difference holds up to here.
-# Other bridges than the one on which the mesh was chosen: changes to the model's tables, and to the crack's.
+# Variants of the bridge: changes to the model's tables, and to the crack's.
 VARIANTS = {
     "broken at midspan": ({}, {"position": "13.59 m"}),
     "with K frames and a skew of 30°": (

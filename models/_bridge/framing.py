@@ -26,8 +26,8 @@ def draw_frames(sketch: Sketch, bridge: "TwoGirderBridge", layout: Layout) -> No
     """Everything that stands in the plane of a floor beam."""
     section = bridge.floor_beams.section
     for place in layout.frames:
-        plate, at_bearing = layout.plate_at(place), place in layout.bearings
-        member, sides = ("bearing stiffeners", "both") if at_bearing else ("connection plates", "inner")
+        plate, member = layout.plate_at(place), layout.plate_member_at(place)
+        sides = "both" if place in layout.bearings else "inner"
         depth = (layout.beam_bottom, layout.beam_bottom)
         for line in layout.girders:
             draw_stiffener(sketch, member, plate, line, place, web_levels(bridge, line), sides)

@@ -29,11 +29,14 @@ class Hinge:
 
     xs: tuple[float, ...]
     ys: tuple[float, ...]
-    rows: tuple[float, float]
-    """The x of the two rows of connectors."""
     flange: tuple[float, float]
-    """The y of their ends."""
+    """The y of the ends of the rows of connectors."""
     size: float
+
+    @property
+    def rows(self) -> tuple[float, float]:
+        """The x of the two rows of connectors."""
+        return self.xs[1], self.xs[2]
 
 
 def find_hinge(bridge: "TwoGirderBridge", layout: Layout, cracked: GirderLine, crack_x: float) -> Hinge | None:
@@ -49,7 +52,7 @@ def find_hinge(bridge: "TwoGirderBridge", layout: Layout, cracked: GirderLine, c
     across = np.clip(cracked.y + np.array([-half - margin, -half, 0, half, half + margin]), lines[0], lines[-1])
     ys = [_snapped(y, lines) for y in across.tolist()]
     size = deck.thickness / _ELEMENTS_IN_THICKNESS
-    return Hinge(tuple(xs), tuple(sorted(set(ys))), (xs[1], xs[2]), (across[1], across[3]), size)
+    return Hinge(tuple(xs), tuple(sorted(set(ys))), (across[1], across[3]), size)
 
 
 def _snapped(value: float, lines: list[float]) -> float:

@@ -70,12 +70,11 @@ def draw_footprint(sketch: Sketch, layout: Layout, patch: Footprint) -> None:
         for start, end in pairwise([*corners, corners[0]]):
             sketch.refine_at(start, patch.size, to=end)
         return
-    member = "bearing stiffeners" if patch.place in layout.bearings else "connection plates"
     above = zs[1] + min(plate.width / 3, zs[1] - patch.end[2])
     columns, levels = (patch.web, *ys), (0.0, zs[0], patch.end[2], zs[1], above)
     for (y0, y1), (z0, z1) in product(pairwise(columns), pairwise(levels)):
         corners = [point(y0, z0), point(y1, z0), point(y1, z1), point(y0, z1)]
-        sketch.plate(member, corners, plate.thickness, size=patch.size)
+        sketch.plate(layout.plate_member_at(patch.place), corners, plate.thickness, size=patch.size)
     for y, z in product(columns, levels):
         sketch.refine_at(point(y, z), patch.size)
 

@@ -40,3 +40,7 @@ class Layout:
     def plate_at(self, place: float) -> Stiffener:
         """The upright plate to which the floor beam at this place is fixed."""
         return self.bearing_stiffener if place in self.bearings else self.connection_plate
+
+    def plate_member_at(self, place: float) -> str:
+        """The name of the member to which that plate belongs."""
+        return "bearing stiffeners" if place in self.bearings else "connection plates"
