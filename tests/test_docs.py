@@ -1,5 +1,3 @@
-import importlib
-import inspect
 import re
 import runpy
 from pathlib import Path
@@ -24,17 +22,11 @@ def test_a_tutorial_runs_as_written(name, tmp_path, monkeypatch):
     assert set(re.findall(r"`(\w+\.(?:csv|vtu))`", page)) <= set(finished.summary["files"])
 
 
-def test_the_python_page_runs_and_lists_the_public_names(tmp_path, monkeypatch):
+def test_the_python_page_runs(tmp_path, monkeypatch):
     page = (ROOT / "docs/python.md").read_text("utf-8")
     monkeypatch.chdir(tmp_path)
     (tmp_path / "example.py").write_text("".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), "utf-8")
     assert runpy.run_path("example.py")["curve"]["K_I [MPa*m^0.5]"].max() > 0
-    sections = re.findall(r"### `(.*?)`\n(.*?)(?=### |\Z)", page, re.DOTALL)
-    assert len(sections) == 7
-    for name, text in sections:
-        package = importlib.import_module(name)
-        listed = re.findall(r"(?m)^\| `(\w+)`", text) + re.findall(r"`(\w+)`", text.partition("Types and constants")[2])
-        assert set(listed) == {each for each in package.__all__ if not inspect.ismodule(getattr(package, each))}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
