@@ -1,6 +1,8 @@
 from ._linear import MechanismError, Solution, solve_linear
 from ._loads import BeamLoad, Gravity, LoadCase, NodalLoad, Settlement, SurfaceLoad
+from ._mass import lumped_masses
 from ._materials import Concrete, ConcreteMaterial, Material, Steel, SteelMaterial
+from ._modes import NaturalModes, natural_modes
 from ._nonlinear._problem import NonlinearOptions, Phase, Ties
 from ._nonlinear._results import ElementState, NonlinearResult, PhaseResult, Step
 from ._nonlinear._solve import solve_nonlinear
@@ -22,6 +24,7 @@ __all__ = [
     "LoadCase",
     "Material",
     "MechanismError",
+    "NaturalModes",
     "NodalLoad",
     "NonlinearOptions",
     "NonlinearResult",
@@ -46,6 +49,8 @@ __all__ = [
     "SurfaceLoad",
     "Ties",
     "beam_forces",
+    "lumped_masses",
+    "natural_modes",
     "shell_stresses",
     "solve_linear",
     "solve_nonlinear",

@@ -48,6 +48,10 @@ class Inverse:
         """Take account of the stiffness just met along a move."""
         self._updates.append((move, force_change))
 
+    def forget_updates(self) -> None:
+        """Go back to the tangent as it was factorised."""
+        self._updates = []
+
     def apply(self, forces: FloatArray) -> FloatArray:
         """The move that these forces call for."""
         weights = []

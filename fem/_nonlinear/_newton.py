@@ -73,9 +73,15 @@ class Aim:
 
 
 def equilibrate(
-    system: AssembledStructure, loading: PhaseLoading, guess: Configuration, aim: Aim, tolerance: float
+    system: AssembledStructure,
+    loading: PhaseLoading,
+    guess: Configuration,
+    aim: Aim,
+    tolerance: float,
+    *,
+    reuse: bool = False,
 ) -> ConvergedState | None:
-    """Equilibrium near the guess, or None if it is not found."""
+    """Equilibrium near the guess, or None if it is not found. With `reuse`, the last factorisation is tried first."""
     factor, travel = aim.factor, aim.travel
     trial, inverse = _Trial(system, loading, guess), system.inverse
     iterations, residual = 0, np.inf
@@ -83,8 +89,11 @@ def equilibrate(
     for factorisations in range(1, _MAX_FACTORISATIONS + 1):
         if not np.isfinite(trial.excess).all():
             return None
-        tangent = system.tangent(trial.configuration, trial.nodal_excess + factor * loading.pattern)
-        stable = inverse.renew(tangent, None if travel is None else trial.pattern)
+        if stable := reuse and factorisations == 1:
+            inverse.forget_updates()
+        else:
+            tangent = system.tangent(trial.configuration, trial.nodal_excess + factor * loading.pattern)
+            stable = inverse.renew(tangent, None if travel is None else trial.pattern)
         confirming = residual <= tolerance
         if not confirming and travel is not None and inverse.per_travel is not None:
             gap = travel - loading.travel(trial.configuration)

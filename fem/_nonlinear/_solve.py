@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import contextmanager
 
 import numba
 import numpy as np
@@ -27,6 +28,7 @@ from ._problem import NonlinearOptions, Phase, Ties
 from ._record import element_states, total_displacements
 from ._restraints import Restraints
 from ._results import NonlinearResult, PhaseResult, Step
+from ._springs import Springs
 from ._system import AssembledStructure
 
 _MAX_NODES = 150_000
@@ -69,12 +71,8 @@ def solve_nonlinear(
     InputError
         If the phases or the ties do not fit the structure.
     """
-    ties = ties or Ties(np.zeros((0, 2), dtype=np.int64), np.zeros((0, 3)))
-    _check(structure, phases, ties)
-    workers = min(numba.config.NUMBA_NUM_THREADS, _MAX_WORKERS)
     results: list[PhaseResult] = []
-    with ThreadPoolExecutor(workers) as pool, threadpool_limits(1, user_api="blas"):
-        analysis = _Analysis(structure, ties, options or NonlinearOptions(), pool, workers)
+    with analysis_of(structure, phases, ties, options or NonlinearOptions()) as analysis:
         for phase in phases:
 
             def watch(step: Step, phase: Phase = phase) -> bool:
@@ -86,6 +84,22 @@ def solve_nonlinear(
             if results[-1].ending != "target":
                 break
     return NonlinearResult(tuple(results), tuple(analysis.warnings), analysis.unknowns, analysis.system.factor.count)
+
+
+@contextmanager
+def analysis_of(
+    structure: Structure,
+    phases: Sequence[Phase],
+    ties: Ties | None,
+    options: NonlinearOptions,
+    springs: Sequence[Springs] = (),
+) -> Iterator[Analysis]:
+    """The unloaded structure, with any further `springs`, and the threads that work on it."""
+    ties = ties or Ties(np.zeros((0, 2), dtype=np.int64), np.zeros((0, 3)))
+    _check(structure, phases, ties)
+    workers = min(numba.config.NUMBA_NUM_THREADS, _MAX_WORKERS)
+    with ThreadPoolExecutor(workers) as pool, threadpool_limits(1, user_api="blas"):
+        yield Analysis(structure, ties, options, pool, workers, springs)
 
 
 def _check(structure: Structure, phases: Sequence[Phase], ties: Ties) -> None:
@@ -107,11 +121,17 @@ def _check(structure: Structure, phases: Sequence[Phase], ties: Ties) -> None:
             raise InputError(f"phase '{phase.name}' releases a tie that is not among the {len(ties.pairs)} given")
 
 
-class _Analysis:
+class Analysis:
     """The state that passes from phase to phase."""
 
     def __init__(
-        self, structure: Structure, ties: Ties, options: NonlinearOptions, pool: Executor, workers: int
+        self,
+        structure: Structure,
+        ties: Ties,
+        options: NonlinearOptions,
+        pool: Executor,
+        workers: int,
+        springs: Sequence[Springs],
     ) -> None:
         self._structure, self._options = structure, options
         self._prepared = prepare(structure, ties, options)
@@ -123,16 +143,16 @@ class _Analysis:
         batches = make_batches(model, large=large)
         diagonals = np.concatenate([batch.diagonal().reshape(-1, 2, 3).max(axis=2) for batch in batches])
         typical = np.array([np.quantile(d[d > 0], 0.9) if d.any() else 1.0 for d in diagonals.T]).repeat(3)
-        self._restraints = Restraints(model, ties, typical, contact=options.contact)
-        self.system = AssembledStructure(links, batches, self._restraints.all, pool, workers)
+        self.restraints = Restraints(model, ties, typical, contact=options.contact)
+        self.system = AssembledStructure(links, batches, (*self.restraints.all, *springs), pool, workers)
         self._at = links.at_rest()
-        self._held, self._settled = np.zeros((2, len(model.nodes), 6))
+        self._held, self._settled, self._settling = np.zeros((3, len(model.nodes), 6))
         self._started = False
         self.unknowns, self.steps_taken = len(independent), 0
         self.warnings = _doubts(model, large=large)
 
-    def run(self, phase: Phase, stop: Callable[[Step], bool]) -> PhaseResult:
-        """Trace one phase."""
+    def begin(self, phase: Phase) -> tuple[Configuration, PhaseLoading, Callable[[ConvergedState], Step]]:
+        """Set a phase up. Return where it starts, its forces, and what makes a step of the last state evaluated."""
         system, start = self.system, self._at
         for batch in system.batches:
             if batch.placement.late and phase.bare_steel:
@@ -142,26 +162,31 @@ class _Analysis:
         pattern, settling = np.zeros((2, *self._held.shape))
         for case, multiplier in phase.loads:
             pattern[: len(self._structure.nodes)] += multiplier * load_vector(self._structure, case)
-            settling += multiplier * self._restraints.settlement(case)
-        pattern += self._restraints.forces_to_settle(settling)
+            settling += multiplier * self.restraints.settlement(case)
+        pattern += self.restraints.forces_to_settle(settling)
         if not self._started:
             self._refuse_mechanism(pattern)
         if phase.release is not None:
-            exerted = self._restraints.release(phase.release, start.displacements)
+            exerted = self.restraints.release(phase.release, start.displacements)
             self._held, pattern = self._held + exerted, pattern - exerted
         if phase.target == math.inf and not pattern.any():
             raise InputError(f"phase '{phase.name}' has no load to raise to collapse")
         weight = system.resultant(pattern) or 1.0
-        self.steps_taken = -1
+        self.steps_taken, self._settling = -1, settling
 
         def record(state: ConvergedState) -> Step:
             self.steps_taken += 1
             return self._record(state, weight, self._settled + state.factor * settling)
 
-        path = Path(system, PhaseLoading(self._held, pattern, start.displacements), start, phase, self._options, record)
+        return start, PhaseLoading(self._held, pattern, start.displacements), record
+
+    def run(self, phase: Phase, stop: Callable[[Step], bool]) -> PhaseResult:
+        """Trace one phase."""
+        start, loading, record = self.begin(phase)
+        path = Path(self.system, loading, start, phase, self._options, record)
         result = path.trace(stop)
-        self._at = path.last.configuration
-        self._held, self._settled = self._held + path.last.factor * pattern, self._settled + path.last.factor * settling
+        self._at, factor = path.last.configuration, path.last.factor
+        self._held, self._settled = self._held + factor * loading.pattern, self._settled + factor * self._settling
         if result.ending in ("no convergence", "step limit"):
             self.warnings.append(f"Phase '{phase.name}' ended without showing a collapse. {result.evidence}")
         if path.unstable_factors:
@@ -185,8 +210,8 @@ class _Analysis:
             factor=state.factor,
             travel=state.travel / weight,
             displacements=total_displacements(at, count, large=self._options.large_displacements),
-            reactions=self._restraints.reactions(at.displacements, settlement)[:count],
-            lifted=np.isin(np.arange(count), self._restraints.lifted(at.displacements)),
+            reactions=self.restraints.reactions(at.displacements, settlement)[:count],
+            lifted=np.isin(np.arange(count), self.restraints.lifted(at.displacements)),
             quads=families["quads"],
             triangles=families["triangles"],
             beams=families["beams"],
