@@ -3,6 +3,8 @@ from ._loads import BeamLoad, Gravity, LoadCase, NodalLoad, Settlement, SurfaceL
 from ._mass import lumped_masses
 from ._materials import Concrete, ConcreteMaterial, Material, Steel, SteelMaterial
 from ._modes import NaturalModes, natural_modes
+from ._nonlinear._dynamics import solve_dynamic
+from ._nonlinear._motion import DynamicResult, EnergyBalance, TimeStepping
 from ._nonlinear._problem import NonlinearOptions, Phase, Ties
 from ._nonlinear._results import ElementState, NonlinearResult, PhaseResult, Step
 from ._nonlinear._solve import solve_nonlinear
@@ -18,7 +20,9 @@ __all__ = [
     "Concrete",
     "ConcreteMaterial",
     "Coupling",
+    "DynamicResult",
     "ElementState",
+    "EnergyBalance",
     "Equation",
     "Gravity",
     "LoadCase",
@@ -48,10 +52,12 @@ __all__ = [
     "Support",
     "SurfaceLoad",
     "Ties",
+    "TimeStepping",
     "beam_forces",
     "lumped_masses",
     "natural_modes",
     "shell_stresses",
+    "solve_dynamic",
     "solve_linear",
     "solve_nonlinear",
     "write_vtu",

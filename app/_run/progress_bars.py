@@ -46,6 +46,7 @@ def logged(clock: Callable[[], float] = time.monotonic) -> Progress:
             return
         written, (minutes, seconds) = now, divmod(int(now - started), 60)
         with suppress(OSError, ValueError):  # a full or closed log must not end the run
-            print(f"[{minutes:3d}:{seconds:02d}] {' '.join(task.split())} ({share:.0%})", file=sys.stderr, flush=True)
+            sys.stderr.write(f"[{minutes:3d}:{seconds:02d}] {' '.join(task.split())} ({share:.0%})\n")
+            sys.stderr.flush()
 
     return write

@@ -20,7 +20,7 @@ from .._sections import BeamSection
 from .._structure import DIRECTIONS, Structure
 from ._batches import make_batches
 from ._beam_properties import yields
-from ._links import Links
+from ._links import Configuration, Links
 from ._newton import ConvergedState, PhaseLoading
 from ._path import Path
 from ._preparation import prepare
