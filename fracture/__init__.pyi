@@ -12,6 +12,8 @@ from ._flaws.results import FlawAnalysis
 from ._flaws.solid import SolidFlaw
 from ._flaws.table import FlawTable
 from ._flaws.weight_function import WeightFunctionFlaw
+from ._growth.criteria import HoopStress, StrainEnergyDensity, TurningCriterion
+from ._growth.keys import CrackStart, Grow
 from ._handbook.bowness_lee import bowness_lee_magnification
 from ._handbook.curves import (
     AlbrechtYamada,
@@ -63,6 +65,7 @@ __all__ = [
     "CrackClosure",
     "CrackPath",
     "CrackSolution",
+    "CrackStart",
     "Criterion",
     "Curve",
     "CutStructure",
@@ -78,7 +81,9 @@ __all__ = [
     "FractureSite",
     "FrangopolCurley",
     "FrontK",
+    "Grow",
     "HandbookFlaw",
+    "HoopStress",
     "InfinitePlate",
     "InteractionIntegral",
     "KCurve",
@@ -106,10 +111,12 @@ __all__ = [
     "SolidBlock",
     "SolidFields",
     "SolidFlaw",
+    "StrainEnergyDensity",
     "TableCurve",
     "TipStep",
     "TipValues",
     "Trials",
+    "TurningCriterion",
     "UncrackedStress",
     "WeightFunctionFlaw",
     "analyse_crack",

@@ -85,9 +85,36 @@ class CrackCase(Displayed):
         return MappingProxyType(self._loads)
 
     @cached_property
+    def uncracked(self) -> BuiltModel:
+        """The model's own mesh, before any path is found in it. With `crack.start`, a user's mesh has no path."""
+        return build_model(self._model, self._crack)
+
+    @cached_property
+    def _on_uncracked(self) -> dict[str, AppliedLoad]:
+        return {name: apply_load(name, load, self.uncracked) for name, load in self._loads.items()}
+
+    def _growing_load(self, name: str | None = None, key: str = "crack.grow.load") -> str:
+        """The load of that name; by default that of `crack.grow`, or else the only one that is not permanent."""
+        if name is None and self._crack.grow is not None:
+            name, key = self._crack.grow.load, "crack.grow.load"
+        if name is not None:
+            if (known := match_name(name, self._loads)) is None:
+                raise InputError(f"{key}: there is no load {name!r}; {suggest(name, self._loads)}")
+            return known
+        acting = {own: load for own, load in self._on_uncracked.items() if load.cases}
+        live = [
+            own
+            for own, load in acting.items()
+            if not (load.permanent if (stated := getattr(self._loads[own], "permanent", None)) is None else stated)
+        ]
+        if len(live or acting) != 1:
+            raise InputError(f"{key}: name the load that grows the crack, one of {', '.join(self._loads)}")
+        return next(iter(live or acting))
+
+    @cached_property
     def built(self) -> BuiltModel:
         """The uncracked mesh, with the crack's path on it."""
-        return build_model(self._model, self._crack)
+        return self.uncracked
 
     @cached_property
     def _unarranged(self) -> dict[str, AppliedLoad]:

@@ -9,9 +9,9 @@ from pydantic import BeforeValidator, Field, SerializeAsAny, ValidationInfo, mod
 from fracspan.core import Angle, Distance, InputError, Length, Parameters, Plugin
 
 from ._analysis.extractor import CrackClosure, Extractor
+from ._growth.keys import Grow, Point, StartField
 
-Point = tuple[Distance, Distance, Distance]
-_ANALYSIS_KEYS = ("max_size", "min_size", "element_size", "extractor")
+_ANALYSIS_KEYS = ("max_size", "min_size", "element_size", "extractor", "grow", "start")
 
 
 def _side_or_number(given: Any) -> Any:
@@ -53,6 +53,12 @@ class Crack(Parameters):
 
     path: str | tuple[PathEntry, ...] | None = None
     """A path that the model offers, such as "edge", "centre" or "flange-then-web"; in a mesh, a list of segments."""
+    start: StartField | None = None
+    """In place of a path, where the crack starts and grows from: "hot-spot" for the worst, a hot spot's number, or a
+    point with a direction."""
+    grow: Grow | None = None
+    """Find the path: on from the end of `path`, or from `start`, until the crack meets an edge or reaches
+    `max_size`."""
     other_tip: tuple[PathEntry, ...] = ()
     """In a mesh, the segments of a second tip that starts from the same point."""
     symmetric: bool = False

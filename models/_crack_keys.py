@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from fracspan.core import InputError, match_name
 from fracspan.fracture import Crack
 
-_ALWAYS_USED = {"path", "extractor", "max_size", "min_size", "element_size"}
+_ALWAYS_USED = {"path", "extractor", "max_size", "min_size", "element_size", "grow", "start"}
 
 
 def named_path(crack: Crack, offered: Sequence[str], default: str) -> str:

@@ -12,8 +12,8 @@ from pydantic import BeforeValidator, Field, model_validator
 from fracspan.core import InputError, InputFile, Length, Number, Progress, as_list, silent
 
 from .._case import CrackCase
-from .._crack import Point
 from .._curve import KCurve
+from .._growth.keys import Point
 from .._solid.plates import ShellTable
 from .._solid.results import FrontK, UncrackedStress
 from .._solid.site import FlawSite, ellipse_at, find_site

@@ -160,7 +160,7 @@ def notch_length(mesh: CrackMesh, origin: int, loaded_nodes: IntArray) -> float:
     """
     facets = mesh.facets
     distance = np.linalg.norm(facets.points - facets.points[origin], axis=1)
-    turn, curvature, _ = bends(facets.points, facets.edges[_feature_edges(mesh)])
+    turn, curvature, _ = bends(facets.points, facets.edges[feature_edges(mesh)])
     curved = (turn > LEAST_TURN) & (turn < MOST_TURN)
     to_curve = np.maximum(distance[curved], 1 / np.linalg.norm(curvature[curved], axis=1) / _FALL_IN_RADIUS)
     forced = mesh.tied.copy()
@@ -170,7 +170,7 @@ def notch_length(mesh: CrackMesh, origin: int, loaded_nodes: IntArray) -> float:
     return float(lengths.min(initial=np.inf))
 
 
-def _feature_edges(mesh: CrackMesh) -> BoolArray:
+def feature_edges(mesh: CrackMesh) -> BoolArray:
     """Free edges, junctions, folds and changes of section."""
     facets, plates = mesh.facets, mesh.plates
     found = (facets.faces_per_edge == 1) | (facets.faces_per_edge > 2)

@@ -23,7 +23,7 @@ from .box import Box
 from .built import BuiltMesh, find_step
 from .edges import Edges
 from .from_python import checked_mesh, mesh_file
-from .path import crack_path, entries_of, from_slit_mouth, nodes_along
+from .path import crack_path, entries_of, from_slit_mouth, nodes_along, site_alone
 from .places import section_warnings
 from .roadway import SetRoadway, describe, with_deck_cast_later
 from .scale import check_scale, refuse_absurd_size
@@ -142,7 +142,7 @@ class MeshModel(Parameters):
         for key, entry in entries:
             with under_key(key):
                 on_path.append(nodes_along(mesh, edges, entry))
-        mesh, slit = sewn(mesh, edges, np.concatenate(on_path))
+        mesh, slit = sewn(mesh, edges, np.concatenate([np.zeros(0, np.int64), *on_path]))
         edges = Edges(mesh) if len(slit) else edges
         path = from_slit_mouth(mesh, crack_path(mesh, edges, crack), slit)
         mesh, from_study = self._with_supports(mesh)
@@ -153,7 +153,7 @@ class MeshModel(Parameters):
                 'give some, such as supports = [{ set = "end", fix = "all" }]'
             )
         held = sorted(from_file | from_study)
-        mesh, road = self._with_deck(mesh, held, path)
+        mesh, road = self._with_deck(mesh, held, path if path.segments else site_alone(mesh, edges, crack))
         structure = fem_internal.structure_of(mesh, held)
         notes = [describe(road, structure)] if road else []
         extent = np.ptp(mesh.nodes[edges.nodes.ravel()], axis=0)

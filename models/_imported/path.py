@@ -20,6 +20,8 @@ _OFF_THE_LINE = 0.1
 
 def entries_of(crack: Crack) -> list[tuple[str, PathEntry]]:
     """Every entry of the path, the other tip and the branches, with its key."""
+    if crack.path is None and crack.start is not None:
+        return []
     if crack.path is None or crack.path == ():
         raise InputError(
             'crack.path: a mesh needs one, such as path = [{ set = "CRACK", from = ["0 m", "0 m", "0 m"] }]'
@@ -63,6 +65,13 @@ def crack_path(mesh: MeshFile, edges: Edges, crack: Crack) -> CrackPath:
     )
 
 
+def site_alone(mesh: MeshFile, edges: Edges, crack: Crack) -> CrackPath:
+    """For a crack that has no path yet, the node nearest to its start, or else to the middle of the mesh."""
+    nodes = np.unique(edges.nodes)
+    at = getattr(crack.start, "at", (mesh.nodes[nodes].min(axis=0) + mesh.nodes[nodes].max(axis=0)) / 2)
+    return CrackPath((PathSegment("start", nodes[[np.linalg.norm(mesh.nodes[nodes] - at, axis=1).argmin()]]),))
+
+
 def from_slit_mouth(mesh: MeshFile, path: CrackPath, slit: IntArray) -> CrackPath:
     """The path, lengthened backwards along the edges `slit` if it starts at their tip. It must then cover them."""
     covered = {
@@ -70,6 +79,8 @@ def from_slit_mouth(mesh: MeshFile, path: CrackPath, slit: IntArray) -> CrackPat
         for segment in (*path.segments, *path.other_tip, *path.branches)
         for pair in zip(segment.nodes[:-1].tolist(), segment.nodes[1:].tolist(), strict=True)
     }
+    if not path.segments:
+        return path
     left = {frozenset(pair) for pair in slit.tolist()} - covered
     nodes = path.segments[0].nodes.tolist()
     while not path.other_tip and len(back := [pair for pair in left if nodes[0] in pair]) == 1:

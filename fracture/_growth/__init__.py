@@ -1,0 +1,1 @@
+"""Where a crack starts, and where it goes."""
