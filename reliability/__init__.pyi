@@ -7,6 +7,7 @@ from ._life.fit_flaws import FlawFit, FlawTests
 from ._life.fit_growth import GrowthFit, GrowthTests
 from ._life.function_law import FunctionLaw
 from ._life.laws import ClosureLaw, ParisLaw, TwoStageLaw, WalkerLaw
+from ._life.mbe_keys import MbeEvaluation
 from ._life.protocols import (
     CrackLife,
     Criterion,
@@ -18,10 +19,11 @@ from ._life.protocols import (
     Samples,
     StressRanges,
 )
-from ._life.sn_checks import CategoryThreshold, DetailChecks
+from ._life.sn_checks import CategoryThreshold, DetailChecks, check_detail
 from ._life.sn_life import SeriesDetail, SNModel
 from ._life.threshold import ThresholdExceedance, threshold_exceedance
 from ._life.tip_cycles import GrowthLaw, TipCycles
+from ._life.working import WorkingLine
 from ._methods.assess import assess_reliability
 from ._methods.assessment import Assessment, LifeCurve, Outlook
 from ._methods.detail import FatigueDetail
@@ -102,6 +104,7 @@ __all__ = [
     "LimitState",
     "Lives",
     "LognormalSpectrum",
+    "MbeEvaluation",
     "Mdrm",
     "MonteCarlo",
     "MosesTruck",
@@ -144,11 +147,13 @@ __all__ = [
     "WalkerLaw",
     "WeibullSpectrum",
     "WeighInMotion",
+    "WorkingLine",
     "assess_life",
     "assess_reliability",
     "assess_system",
     "beta_of",
     "category",
+    "check_detail",
     "pf_of",
     "rainflow",
     "sensitivities",

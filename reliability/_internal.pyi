@@ -1,4 +1,4 @@
-from ._life.categories import CategoryName
+from ._life.categories import AnyCategoryName, CategoryName
 from ._life.code_checks import albrecht_index, allowable_range, lrfd_check, moses_life
 from ._life.crack_growth import CrackGrowth
 from ._life.crack_life import CrackGrowthLife, FlawShape
@@ -22,6 +22,7 @@ from ._traffic.cycles import spectrum_columns
 
 __all__ = [
     "NO_TAIL_WARNING",
+    "AnyCategoryName",
     "CategoryName",
     "CrackGrowth",
     "CrackGrowthLife",

@@ -1,6 +1,7 @@
 """Closed-form S-N checks: AASHTO LRFD (1998), Moses' remaining life, and Albrecht's safety index with its inverse."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -10,6 +11,7 @@ from fracspan.core import Number, Parameters, PositiveNumber
 from fracspan.core._internal import KSI
 
 from .categories import Category, SNLine
+from .mbe_keys import MbeEvaluation
 
 # Moses et al. (1987), in Chung (2004), table 2.5: K in ksi³, and the limiting range in ksi. C' has the line of C and
 # the threshold of B'.
@@ -26,20 +28,34 @@ _MOSES = {
 
 
 class CodeChecks(Parameters):
-    """The settings of the LRFD, Moses and Albrecht checks of an S-N life."""
+    """The settings of the code checks of a detail category."""
 
-    design_life_years: Annotated[PositiveNumber, Field(le=1000)] = 75.0
-    """The life whose cycles the LRFD check and Albrecht's index use."""
-    age_years: Annotated[Number, Field(ge=0)] = 0.0
-    """The years of service so far, which Moses' remaining life leaves out."""
+    design_life_years: Annotated[PositiveNumber, Field(le=1000)] | None = None
+    """The life whose cycles the checks use: by default 75 years, or 100 for a Eurocode category."""
+    age_years: Annotated[Number, Field(ge=0, le=1000)] = 0.0
+    """The years of service so far. The traffic's year zero is the opening in an S-N life, and today in a crack's."""
     redundant: bool = False
     """Whether the member is redundant: Moses' reliability factor is then 1.35, not 1.75."""
     load_factor: PositiveNumber = 1.0
-    """Multiplies the stress range in the LRFD check: 1 for an effective range, 0.75 for that of the HS20 truck."""
+    """Turns the traffic's range into the effective one: 1 if it is that already, and 0.8 for the unfactored fatigue
+    truck (0.75 in the 1998 check). Fatigue I takes 1.75 / 0.8 times as much. In the Eurocode's check it is γ_Ff."""
     load_scatter: Annotated[Number, Field(ge=0, le=1)] = 0.0492
     """The standard deviation of log10 of the equivalent range, in Albrecht's index. The default is from 29 bridges."""
     target_beta: Annotated[Number, Field(ge=0, le=12)] | None = None
     """The index for Albrecht's allowable range, by default that of ``[reliability]``, or else 3.7."""
+    partial_factor: Annotated[Number, Field(ge=1, le=3)] = 1.35
+    """The Eurocode's γ_Mf on the strength: 1, 1.15, or 1.35 for a safe life where failure has high consequences."""
+    mbe: MbeEvaluation | None = None
+    """The settings of the remaining life by the Manual for Bridge Evaluation."""
+
+
+def require_fitting(settings: CodeChecks, details: Iterable[Category]) -> None:
+    """Refuse settings that belong to the checks of another code than these categories'."""
+    is_european = [detail.code == "eurocode" for detail in details]
+    if settings.partial_factor != CodeChecks().partial_factor and not any(is_european):
+        raise ValueError('checks.partial_factor needs a category of the Eurocode, such as "80"')
+    if settings.mbe is not None and all(is_european):
+        raise ValueError('checks.mbe needs a category of AASHTO, such as "E"')
 
 
 @dataclass(frozen=True)
@@ -78,7 +94,7 @@ class MosesLife:
 def moses_life(detail: Category, stress_range: float, *, redundant: bool) -> MosesLife:
     """The safe and mean lives at an effective range in Pa."""
     own = detail.constant / KSI**3 / 365e6, 0.364 * detail.threshold / KSI
-    constant, limit = _MOSES.get(detail.name, own)
+    constant, limit = _MOSES.get("D" if detail.name.startswith("riveted") else detail.name, own)
 
     def cycles(life_factor: float, reliability_factor: float) -> float:
         factored = reliability_factor * stress_range / KSI

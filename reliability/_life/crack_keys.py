@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Literal, Self
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from fracspan.core import (
     InputError,
@@ -18,7 +18,8 @@ from fracspan.core import (
     as_list,
 )
 
-from .categories import CategoryName
+from .categories import AnyCategoryName, Code, category
+from .code_checks import CodeChecks, require_fitting
 from .collapse import PlasticCollapse
 from .function_law import Law
 from .presets import ASPECT_PRESETS, SIZE_PRESETS, Factor, by_preset
@@ -108,8 +109,12 @@ class CrackGrowthKeys(Parameters):
     """Starts the life from a surface flaw."""
     collapse: PlasticCollapse | None = None
     """Adds plastic collapse, and its interaction with fracture."""
-    category: CategoryName | None = None
-    """The detail's S-N category, to report the chance that the stress range exceeds its threshold."""
+    category: AnyCategoryName | None = None
+    """The detail's S-N category, for the code checks and the chance that the stress range exceeds its threshold."""
+    code: Code = "aashto"
+    """Whose category that is. A number is the Eurocode's in any case."""
+    checks: CodeChecks = Field(default_factory=CodeChecks)
+    """The settings of the code checks."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -121,6 +126,10 @@ class CrackGrowthKeys(Parameters):
             raise ValueError("headline_with_arrest needs arrest_toughness")
         if self.fracture_under == "traffic" and (self.peak_load or self.peak_stress):
             raise ValueError('with fracture_under = "traffic" there is no peak load; leave out one or the other')
+        if self.category is not None:
+            require_fitting(self.checks, [category(self.category, self.code)])
+        elif self.checks != CodeChecks() or self.code != "aashto":
+            raise ValueError('code and checks need the detail\'s category, such as "E" or "80"')
         steady = [name.casefold() for name in self.permanent_loads + self.residual_loads]
         if len(set(steady)) < len(steady):
             raise ValueError("a load is named twice among permanent_loads and residual_loads")

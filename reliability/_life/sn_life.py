@@ -18,8 +18,8 @@ from fracspan.core import (
     match_name,
 )
 
-from .categories import CategoryName, Code, SNLine, category
-from .code_checks import CodeChecks
+from .categories import LOWER_SLOPE, AnyCategoryName, Category, Code, SNLine, category
+from .code_checks import CodeChecks, require_fitting
 from .loading import USUAL_CONCENTRATION, surface_range
 from .presets import Factor
 from .protocols import FailureCriterion, LifeSetting, Lives, Samples, StressRanges
@@ -32,7 +32,7 @@ class SeriesDetail(Parameters):
 
     name: str = ""
     """What to call it in the results."""
-    category: CategoryName | None = None
+    category: AnyCategoryName | None = None
     """Its category, by default that of the life."""
     stress_ratio: PositiveNumber = 1.0
     """Its stress range over the traffic's."""
@@ -51,10 +51,11 @@ class SNModel(Parameters):
     (True, 37.5)
     """
 
-    category: CategoryName | None = None
-    """The detail category: A, B, B', C, C', D, E or E'. CSA's B1, C1 and E1 are the primed ones."""
+    category: AnyCategoryName | None = None
+    """The detail category: A, B, B', C, C', D, E or E', where CSA's B1, C1 and E1 are the primed ones; the Eurocode's
+    36 to 160, "shear-80" or "shear-100"; or "riveted", or "riveted-poor" with punched holes or missing rivets."""
     code: Code = "aashto"
-    """Whose rounding of the design lines and thresholds to use."""
+    """Whose design lines, thresholds and checks to use. A category that is a number is the Eurocode's in any case."""
     line: Literal["tests", "design"] = "tests"
     """The regression line of the category's tests with their scatter, or the design line without any."""
     own_line: SNLine | None = None
@@ -66,11 +67,11 @@ class SNModel(Parameters):
     stress_factor: Factor = Uncertain.constant(1.0)
     """A factor on every stress range, for the error of the stress analysis."""
     cut_off: PositiveStress | None = None
-    """Cycles of this range or less do no damage. By default the line has no fatigue limit."""
+    """Cycles of this range or less do no damage. By default only a Eurocode category has a cut-off."""
     details: Annotated[tuple[SeriesDetail, ...], Field(max_length=100)] = ()
     """Several details under the same traffic, as a series system."""
     checks: CodeChecks = Field(default_factory=CodeChecks)
-    """The settings of the LRFD, Moses and Albrecht checks."""
+    """The settings of the code checks."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -80,8 +81,13 @@ class SNModel(Parameters):
             if detail.category is None and self.own_line is None:
                 raise ValueError('category is required, such as "E\'"; or give own_line')
             self.line_of(detail)
+            if self.slope and self._two_slopes(detail):
+                raise ValueError("a Eurocode category has its own two slopes; leave out slope, or give own_line")
             if detail.count > 1 and self.miner_sum.is_random and not _is_plain_lognormal(self.miner_sum):
                 raise ValueError("details with a count need a miner_sum that is constant, or lognormal without bounds")
+        require_fitting(
+            self.checks, [category(each.category, self.code) for each in self.each_detail() if each.category]
+        )
         return self
 
     def each_detail(self) -> tuple[SeriesDetail, ...]:
@@ -98,6 +104,13 @@ class SNModel(Parameters):
             raise ValueError(f'category {known.name} has no test data here; set line = "design" or give own_line')
         return line if self.slope is None else line.model_copy(update={"slope": self.slope})
 
+    def _two_slopes(self, detail: SeriesDetail) -> Category | None:
+        """The detail's category, if its life follows the Eurocode's curve."""
+        if self.line_of(detail) is self.own_line:
+            return None
+        known = category(str(detail.category), self.code)
+        return known if known.code == "eurocode" else None
+
     def build(self, setting: LifeSetting) -> "SNLife":
         """Bind the parameters to the traffic."""
         details = self.each_detail()
@@ -109,7 +122,7 @@ class SNModel(Parameters):
             mean = math.exp(log_scatter**2 / 2)
             variables[f"{key}.strength"] = Uncertain("lognormal", mean, mean * math.sqrt(math.expm1(log_scatter**2)))
             variables[f"{key}.miner_sum"] = self.miner_sum
-            members.append(_Member(key, line, detail.stress_ratio, detail.count))
+            members.append(_Member(key, line, detail.stress_ratio, detail.count, self._two_slopes(detail)))
         warnings = tuple(dict.fromkeys([*self._warnings(), *_beyond_nominal(setting)]))
         return SNLife(
             variables, warnings, setting.ranges, setting.stress_per_range("nominal"), self.cut_off, tuple(members)
@@ -120,8 +133,14 @@ class SNModel(Parameters):
             yield "The design line stands for about 97.7 % survival, so probabilities from it are no estimates of Pf."
         for detail in self.each_detail():
             if self.line == "tests" and detail.category and self.line_of(detail) is not self.own_line:
-                known = category(detail.category)
-                if known.tests is None:
+                known = category(detail.category, self.code)
+                if known.code == "eurocode":
+                    yield (
+                        "The median life and β take the Eurocode's curve moved to 2.5 times the cycles, with an "
+                        'unconfirmed scatter of 0.2 in log10 N; give own_line, or line = "design". The code check '
+                        "takes the curve itself."
+                    )
+                elif known.tests is None:
                     yield f"Category {known.name} has no test line here: it is the design line moved to the mean life."
 
 
@@ -151,6 +170,7 @@ class _Member:
     line: SNLine
     stress_ratio: float
     count: int
+    two_slopes: Category | None = None
 
 
 @dataclass(frozen=True)
@@ -181,8 +201,17 @@ class SNLife:
 
     def _cycles(self, member: _Member, samples: Samples) -> FloatArray:
         stress = self.stress_per_range * member.stress_ratio * samples[_STRESS_FACTOR]
-        line, above = member.line, None if self.cut_off is None else self.cut_off / stress
+        line, curve = member.line, member.two_slopes
+        cut_off = self.cut_off or (curve.cut_off if curve else None)
+        knee = cut_off if curve is None else max(curve.threshold, cut_off or 0.0)
+        above = None if knee is None else knee / stress
         damage = (stress / line.stress_range) ** line.slope * self.ranges.moment(samples, line.slope, above)
+        if curve is not None and cut_off is not None:
+            below = self.ranges.moment(samples, LOWER_SLOPE, cut_off / stress) - self.ranges.moment(
+                samples, LOWER_SLOPE, above
+            )
+            at_knee = (curve.threshold / line.stress_range) ** line.slope
+            damage = damage + at_knee * (stress / curve.threshold) ** LOWER_SLOPE * np.maximum(below, 0)
         with np.errstate(divide="ignore"):
             return np.asarray(line.cycles * self._weakest(member, samples) / damage)
 

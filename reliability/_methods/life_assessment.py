@@ -17,7 +17,6 @@ from .._arguments import checked
 from .._life.crack_keys import CrackGrowthKeys
 from .._life.protocols import CrackLife, Life, LifeModel, LifeSetting, Samples
 from .._life.sn_checks import CategoryThreshold, DetailChecks, category_threshold, check_details
-from .._life.sn_life import SNModel
 from .._life.threshold import NO_TAIL_WARNING, abrupt_end
 from .._traffic.cycles import TrafficCycles, median_sample
 from .._traffic.table import Traffic
@@ -47,7 +46,7 @@ class LifeAssessment(Displayed):
     threshold: CategoryThreshold | None
     """How often the traffic exceeds the threshold of the life's category, if it names one."""
     checks: tuple[DetailChecks, ...]
-    """The code checks of each detail of an S-N life."""
+    """The code checks of each detail of an S-N life, or of the category that a crack-growth life names."""
     unused_loads: tuple[str, ...]
     """The loads that play no part in a crack-growth life, and that no warning names."""
     warnings: tuple[str, ...]
@@ -250,7 +249,7 @@ def assess_life(
         cycles.years(medians, lives.cycles)[0] if cycles.has_clock else None,
         None if lives.critical_size is None else lives.critical_size[0],
         category_threshold(life, setting),
-        check_details(life, cycles, setting, beta) if isinstance(life, SNModel) else (),
+        check_details(life, cycles, setting, beta),
         unused,
         tuple(dict.fromkeys(warnings)),
     )

@@ -1,46 +1,40 @@
 """How the code checks of S-N details are shown."""
 
 import math
-from typing import Any
 
 import numpy as np
 
-from fracspan.reliability import DetailChecks, LifeAssessment, category
+from fracspan.reliability import Category, DetailChecks, LifeAssessment, SNModel, category
 
 from ..._display import CYCLES, STRESS, YEARS, Display, number_text
-from ..._presentation import Answer, Axis, Band, Chart, Line, Listing, Mark, Presentation
+from ..._presentation import Axis, Band, Chart, Line, Listing, Mark, Presentation
+from . import codes
 
 
-def present(result: LifeAssessment, display: Display, *, from_model: bool) -> Presentation:
+def present(table: SNModel, result: LifeAssessment, display: Display, *, from_model: bool) -> Presentation:
     checks = result.checks
     worst = min(checks, key=lambda each: each.line.median_cycles(each.stress_range))
-    summary = _summary(worst)
+    summary = codes.summary(worst)
     if len(checks) > 1:
-        summary["details"] = [{"name": each.name, "count": each.count} | _summary(each) for each in checks]
-    answers = []
-    if judged := [each for each in checks if each.lrfd]:
-        fullest = max(judged, key=lambda each: each.lrfd["factored_range_mpa"] / each.lrfd["resistance_mpa"])
-        verdict, detail = _lrfd_text(fullest, display).split(": ")
-        detail = f"A range of {detail}{f' at {fullest.name}' * bool(fullest.name)}, by the 1998 specifications."
-        answers.append(Answer("LRFD fatigue check", verdict, detail, "good" if fullest.lrfd["passes"] else "bad"))
-    headers = ["Detail", "Range", "LRFD", "Moses: safe life left", "Albrecht: β", "Allowable range"]
-    caption = "With every uncertain input at its median. The allowable range is that which just meets the target β."
-    listing = Listing("Code checks", headers, [_row(each, display) for each in checks], caption)
-    assumptions = ["Damage adds up by Miner's rule on one straight S-N line."]
+        summary["details"] = [{"name": each.name, "count": each.count} | codes.summary(each) for each in checks]
+    known = category(worst.category, table.code) if worst.category else None
+    is_bent = known is not None and known.cut_off is not None and worst.line is not table.own_line
+    figures: list[Chart | Listing] = [_chart(worst, known, is_bent=is_bent)]
+    if older := [each for each in checks if not each.eurocode]:
+        headers = ["Detail", "Range", "LRFD of 1998", "Moses: safe life left", "Albrecht: β", "Allowable range"]
+        caption = "With every uncertain input at its median. The allowable range is that which just meets the target β."
+        figures.append(Listing("Code checks", headers, [_row(each, display) for each in older], caption))
+    shape = (
+        "two slopes with a cut-off, whose ranges are the same in every sample" if is_bent else "one straight S-N line"
+    )
+    assumptions = [f"Damage adds up by Miner's rule on {shape}."]
     if from_model:
         assumptions.append(
             "The range is that of the nominal stress, since a category holds its detail's concentration."
         )
     if sum(each.count for each in checks) > 1:
         assumptions.append("The details share the traffic, and have independent strengths and Miner sums.")
-    return Presentation("Fatigue life", summary, answers, assumptions=assumptions, figures=[_chart(worst), listing])
-
-
-def _summary(checks: DetailChecks) -> dict[str, Any]:
-    made = {"lrfd": checks.lrfd, "moses": checks.moses, "albrecht": checks.albrecht}
-    known = {"category": checks.category, "design_cycles": checks.design_cycles}
-    summary = {"slope": checks.line.slope, "stress_range_mpa": checks.stress_range / 1e6}
-    return summary | {key: value for key, value in (known | made).items() if value}
+    return Presentation("Fatigue life", summary, assumptions=assumptions, figures=figures)
 
 
 def _lrfd_text(checks: DetailChecks, display: Display) -> str:
@@ -69,15 +63,21 @@ def _row(checks: DetailChecks, display: Display) -> list[str]:
     ]
 
 
-def _chart(checks: DetailChecks) -> Chart:
+def _chart(checks: DetailChecks, known: Category | None, *, is_bent: bool) -> Chart:
     line = checks.line
     ranges = checks.stress_range * np.array([0.25, 4.0])
-    cycles, spread = np.array([line.median_cycles(value) for value in ranges]), 10 ** (2 * line.scatter / line.slope)
+    cycles = np.array([line.median_cycles(value) for value in ranges])
+    if is_bent and known is not None and known.cut_off is not None:
+        ranges = np.array([known.cut_off, known.cut_off, known.threshold, max(ranges[1], 2 * line.stress_range)])
+        at_knee = line.median_cycles(known.threshold)
+        at_cut_off = at_knee * (known.threshold / known.cut_off) ** 5
+        cycles = np.array([3 * at_cut_off, at_cut_off, at_knee, line.median_cycles(ranges[-1])])
+    spread = 10 ** (2 * line.scatter / line.slope)
     series: list[Line | Band] = [Line(cycles, ranges, "median life")]
-    if line.scatter:
+    if line.scatter and not is_bent:
         series.append(Band(cycles, ranges / spread, ranges * spread, "two standard deviations"))
     if checks.design_cycles is not None:
         series.append(Line([checks.design_cycles], [checks.stress_range], "traffic of the design life", "points"))
-    marks = [Mark("y", category(checks.category).threshold, "threshold")] if checks.category else []
+    marks = [Mark("y", known.threshold, "threshold")] if known else []
     title = "S-N line" + (f" of category {checks.category}" if checks.category else "")
     return Chart("s_n", title, Axis("Cycles", CYCLES, log=True), Axis("Stress range", STRESS, log=True), series, marks)

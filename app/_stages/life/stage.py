@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from fracspan.core import InputError, Progress, match_name, plugin_name, suggest
-from fracspan.reliability import CategoryThreshold, CrackGrowth, FailureCriterion, LifeAssessment, assess_life
+from fracspan.reliability import CategoryThreshold, CrackGrowth, FailureCriterion, LifeAssessment, SNModel, assess_life
 
 from ..._display import CYCLES, INTENSITY, PERCENT, SIZE, STRESS, YEARS, Display
 from ..._presentation import Answer, Listing, Presentation
 from ..._stage import Results, Stage
 from ..study_errors import errors_under
-from . import cracks, sn_checks
+from . import codes, cracks, sn_checks
 
 _NEVER = "the crack stops growing, or no cycle does damage"
 
@@ -48,10 +48,10 @@ def compute(stage: Stage, results: Results, progress: Progress) -> LifeAssessmen
 def present(stage: Stage, result: LifeAssessment, results: Results, display: Display) -> Presentation:
     rows = [_criterion_summary(result, place) for place in range(len(result.life.criteria))]
     summary: dict[str, Any] = {"type": plugin_name("lives", stage.life), **rows[0], "criteria": rows}
-    if result.checks:
+    if isinstance(stage.life, SNModel):
         has_nominal = results.structure is not None and bool(results.structure.curve.nominal_stress)
         from_model = has_nominal and results.traffic is not None and results.traffic.relative
-        own = sn_checks.present(result, display, from_model=from_model)
+        own = sn_checks.present(stage.life, result, display, from_model=from_model)
     else:
         own = cracks.present(stage, result, results, display)
     answers, figures = list(own.answers), list(own.figures)
@@ -59,6 +59,13 @@ def present(stage: Stage, result: LifeAssessment, results: Results, display: Dis
         answers.insert(0, _headline(result, display))
         if len(rows) > 1:
             figures.append(_criteria_listing(result, display))
+    warnings = list(result.warnings)
+    if result.checks:
+        coded = codes.present(result.checks, stage.life.checks, display)
+        answers += coded.answers
+        figures += coded.figures
+        warnings += coded.warnings
+        own = replace(own, summary={**own.summary, **coded.summary})
     if (exceeded := result.threshold) is not None:
         summary["threshold"] = _threshold_summary(exceeded)
         answers.append(_threshold_answer(exceeded, display))
@@ -70,7 +77,7 @@ def present(stage: Stage, result: LifeAssessment, results: Results, display: Dis
         summary={"life": summary | dict(own.summary)},
         answers=answers,
         figures=figures,
-        warnings=[text for text in result.warnings if text not in earlier],
+        warnings=[text for text in warnings if text not in earlier],
     )
 
 
