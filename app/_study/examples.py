@@ -1,14 +1,20 @@
 """The studies that ship with the package."""
 
 import re
+import tomllib
 from os import PathLike
 from pathlib import Path
 
 from fracspan.core import InputError, match_name, suggest, write_whole
 
+from .reading import inherited_keys
+
 _FOLDER = Path(__file__).parents[1] / "examples"
 # In an example, a quoted name with an extension that exists beside it is one of its data files.
 _QUOTED_FILE = re.compile(r'"([\w./-]+\.\w+)"')
+_START_FROM = re.compile(r"(?m)^start_from = .*\n")
+# A table, with the comments above its title.
+_TABLE = re.compile(r"(?m)^(?:#.*\n|\n)*\[+(\w+).*\n(?:(?!(?:#.*\n|\n)*\[).*\n)*")
 
 
 def example_names() -> tuple[str, ...]:
@@ -44,6 +50,20 @@ def example_path(name: str) -> Path:
     return (_FOLDER / f"{found}.toml").resolve()
 
 
+def _whole_text(example: Path) -> str:
+    """An example with the tables that it takes from another written out, so that it stands alone."""
+    text = example.read_text(encoding="utf-8")
+    own = tomllib.loads(text)
+    if "start_from" not in own:
+        return text
+    base = _whole_text(example.parent / own["start_from"])
+    taken = inherited_keys(own, tomllib.loads(base))
+    order = list(tomllib.loads(base))
+    tables = [*(table for table in _TABLE.finditer(base) if table[1] in taken), *_TABLE.finditer(text)]
+    tables.sort(key=lambda table: order.index(table[1]) if table[1] in order else len(order))
+    return _START_FROM.sub("", _TABLE.sub("", text)) + "".join(table[0] for table in tables)
+
+
 def init(path: str | PathLike[str], example: str = "betzwood") -> tuple[Path, ...]:
     """Write a commented example to edit, with its data files beside it.
 
@@ -65,7 +85,7 @@ def init(path: str | PathLike[str], example: str = "betzwood") -> tuple[Path, ..
         If one of them exists; nothing is overwritten.
     """
     target, source = Path(path), example_path(example)
-    text, files = source.read_text(encoding="utf-8"), {}
+    text, files = _whole_text(source), {}
     for name in _QUOTED_FILE.findall(text):
         if (data := source.parent / name).is_file():
             files[target.with_name(data.name)] = data.read_bytes()

@@ -72,25 +72,35 @@ def read_study(source: StudySource) -> Study:
         return study_from(source, Path.cwd())
     if not isinstance(source, str | PathLike):
         raise InputError(f"study: give a file, a dict of tables or a Study, not a {type(source).__name__}")
-    path = Path(source)
+    return _read_file(Path(source))
+
+
+def _read_file(path: Path, started_by: tuple[Path, ...] = ()) -> Study:
     tables = read_toml(path)
     try:
-        return study_from(tables, path.absolute().parent)
+        return study_from(tables, path.absolute().parent, (*started_by, path.resolve()))
     except InputError as error:
         raise InputError(f"{path.name}: " + str(error).replace("\n", "\n  ")) from None
 
 
-def study_from(tables: Mapping[str, Any], folder: Path) -> Study:
-    """The checked study of these tables, whose paths start from `folder`."""
+def study_from(tables: Mapping[str, Any], folder: Path, started_by: tuple[Path, ...] = ()) -> Study:
+    """The checked study of these tables, whose paths start from `folder`. `started_by` are the files that led here."""
     keys = study_class().model_fields
-    spelled = {match_name(str(key), keys) or key: value for key, value in tables.items()}
-    if (unknown := [key for key in spelled if key not in keys]) and (broken := installed_stages().broken):
+    if (unknown := [key for key in tables if not match_name(str(key), keys)]) and (broken := installed_stages().broken):
         causes = "".join(f"\nIt may be the table of a stage that cannot be used: {why}" for why in broken.values())
         raise InputError(f"{unknown[0]}: unknown key; {suggest(str(unknown[0]), keys)}{causes}")
-    if isinstance(earlier := spelled.get("start_from"), str | PathLike):
-        start = (folder / str(earlier).replace("\\", "/")).resolve()
-        tables = _inherited(spelled, start) | spelled | {"start_from": start}
-    return _checked(read_parameters(study_class(), tables, folder))
+    return _checked(read_parameters(study_class(), with_inherited(tables, folder, started_by), folder))
+
+
+def with_inherited(tables: Mapping[str, Any], folder: Path, started_by: tuple[Path, ...] = ()) -> Mapping[str, Any]:
+    """A study's tables, and those that its `start_from` gives it."""
+    own = {match_name(str(key), study_class().model_fields) or key: value for key, value in tables.items()}
+    if not isinstance(earlier := own.get("start_from"), str | PathLike):
+        return tables
+    start = (folder / str(earlier).replace("\\", "/")).resolve()
+    theirs = _earlier_tables(start, started_by)
+    results = start if start.is_dir() else None  # a study file has none to reuse
+    return {key: theirs[key] for key in inherited_keys(own, theirs)} | own | {"start_from": results}
 
 
 def _checked(study: Study) -> Study:
@@ -112,12 +122,20 @@ def _checked(study: Study) -> Study:
     return study
 
 
-def _inherited(own: Mapping[str, Any], start: Path) -> dict[str, Any]:
-    """The earlier run's tables, up to the last stage that this study names, and those that these need."""
+def _earlier_tables(start: Path, started_by: tuple[Path, ...]) -> Mapping[str, Any]:
+    """Those of a study file, or of the run whose results are in a folder."""
     try:
-        earlier = read_summary(start)["inputs"]
+        if start in started_by:
+            raise InputError(f"{start.name} leads back to itself")
+        if start.suffix.lower() == ".toml":
+            return _read_file(start, started_by).model_dump(mode="json", by_alias=True, exclude_none=True)
+        return dict(read_summary(start)["inputs"])
     except InputError as error:
         raise InputError(f"start_from: {error}") from None
+
+
+def inherited_keys(own: Mapping[str, Any], earlier: Mapping[str, Any]) -> list[str]:
+    """The earlier tables that a study leaves out, up to the last stage that it names, and those that these need."""
     stages = installed_stages().usable
     named = {"crack" if key == "cracks" else key for key in own}
     last = max((stage.position for stage in stages.values() if named & stage.model_fields.keys()), default=math.inf)
@@ -125,7 +143,7 @@ def _inherited(own: Mapping[str, Any], start: Path) -> dict[str, Any]:
     wanted = {"display_units", *(key for name in names for key in stages[name].model_fields)}
     wanted |= {"cracks"} if "crack" in wanted else set()
     wanted -= {key for table in own.keys() & _REPLACES for key in _REPLACES[table]}
-    return {key: table for key, table in earlier.items() if key in wanted}
+    return [key for key in earlier if key in wanted and key not in own]
 
 
 def read_toml(path: Path) -> dict[str, Any]:

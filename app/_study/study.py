@@ -34,7 +34,8 @@ class StudyKeys(Parameters):
     display_units: Literal["SI", "US"] = "SI"
     """The units that people read. Result files are always SI."""
     start_from: Path | None = None
-    """The results of an earlier run. Its tables stand in for those left out, and its model is not solved again."""
+    """A study file or an earlier run's results, whose tables stand in for those left out. A run's model is not solved
+    again."""
     cracks: Annotated[dict[_CrackName, ModelCrack], Field(min_length=1, max_length=200)] | None = None
     """Several cracks under names of your choice, in place of the one. Each is analysed with the others absent."""
 

@@ -20,7 +20,7 @@ from .._run.progress_bars import progress_shown
 from .._storage.json_files import json_text, read_summary
 from .._storage.output import Writer, check_folder, text_writer, write_files
 from .._study.inputs import file_digest
-from .._study.reading import read_toml, study_from
+from .._study.reading import read_toml, study_from, with_inherited
 from .._study.study import study_class
 from .job import Job, Outcome, job_key, run_job, with_study
 from .ranking import SweepRow, failed_row, finished_row, own_row, rank, ranking_files, ranking_frame
@@ -157,14 +157,14 @@ def _base_of(study: _Base) -> tuple[Mapping[str, Any] | Callable[..., Any], Path
     if isinstance(study, str | PathLike):
         path = Path(study).absolute()
         tables = read_toml(path)
-        return tables, path.parent, str(tables.get("title", path.stem))
+        return with_inherited(tables, path.parent, (path.resolve(),)), path.parent, str(tables.get("title", path.stem))
     if isinstance(study, study_class()):
         written = study.model_dump(mode="json", by_alias=True, exclude_none=True, exclude_unset=True)
         study = {
             key: getattr(study, key) if any(described_keys({key: table})) else table for key, table in written.items()
         }
     if isinstance(study, Mapping):
-        return study, Path.cwd(), str(study.get("title", "study"))
+        return with_inherited(study, Path.cwd()), Path.cwd(), str(study.get("title", "study"))
     if not callable(study):
         raise InputError(f"study: give a file, a dict of tables, a Study or a function, not a {type(study).__name__}")
     return study, Path.cwd(), getattr(study, "__name__", "function")
