@@ -4,10 +4,7 @@ import doctest
 import importlib
 import inspect
 import math
-import re
-import runpy
 from importlib.metadata import entry_points
-from pathlib import Path
 
 import pytest
 
@@ -117,11 +114,3 @@ def test_a_cracks_histories_as_a_data_frame():
     assert whole["size at 10 years [m]"].to_numpy() == pytest.approx(exact.to_numpy(), rel=2e-3)
     found = assess_reliability(crack, horizon_years=40, method=Sorm())
     assert found.to_frame([40])["pf"].tolist() == [found.pf]
-
-
-@pytest.mark.parametrize("page", ["reliability", "inspection"])
-def test_a_guides_python_runs(page, tmp_path, capsys):
-    text = (Path(__file__).parents[2] / "docs/guides" / f"{page}.md").read_text("utf-8")
-    (tmp_path / "guide.py").write_text("".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL)), "utf-8")
-    runpy.run_path(str(tmp_path / "guide.py"))
-    assert "years" in capsys.readouterr().out

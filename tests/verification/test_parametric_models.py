@@ -1,6 +1,6 @@
 """The parametric models against beam theory, published tables and a separate shell model.
 
-Run with -s to print the table in docs/verification/models.md.
+Run with -s to print each comparison.
 """
 
 import tomllib
