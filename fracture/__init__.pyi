@@ -33,13 +33,15 @@ from ._model import AppliedLoad, Arrangement, BuiltModel, Load, LoadedLane, Load
 from ._modes import equivalent_k
 from ._path import CrackPath, PathSegment
 from ._redundancy.checks.aashto import AashtoRedundancyI, AashtoRedundancyII
+from ._redundancy.checks.capacity import CollapseCapacity
 from ._redundancy.checks.mesh_halving import MeshHalving
 from ._redundancy.checks.plastic_strain import PlasticStrain
 from ._redundancy.checks.ratios import FrangopolCurley, Nchrp406
+from ._redundancy.criteria import Criterion, FactoredLoad
 from ._redundancy.keys import RedundancyKeys
 from ._redundancy.nonlinear import NonlinearRedundancy
 from ._redundancy.protocols import RedundancyCheck, RedundancyMethod
-from ._redundancy.results import Capacity, CheckResult, Criterion, Redundancy
+from ._redundancy.results import Capacity, CheckResult, Redundancy
 from ._redundancy.screening import Screening
 from ._redundancy.site import FractureSite
 from ._redundancy.trials import Trials
@@ -59,6 +61,7 @@ __all__ = [
     "Capacity",
     "CentreCrack",
     "CheckResult",
+    "CollapseCapacity",
     "Crack",
     "CrackAnalysis",
     "CrackCase",
@@ -72,6 +75,7 @@ __all__ = [
     "EdgeCrack",
     "Equilibrium",
     "Extractor",
+    "FactoredLoad",
     "FilletWeld",
     "FlawAnalysis",
     "FlawModel",

@@ -13,7 +13,7 @@ from ._mesh.cutting import crack_length
 from ._mesh.path_plates import PathPlate, path_plates
 from ._modes import MODES, kink_angle, mode_weights
 from ._path import Tip
-from ._redundancy.keys import RedundancyKeys
+from ._redundancy.keys import RedundancyKeys, sum_name
 from ._redundancy.loads import dead_load_names
 from ._redundancy.results import LoadSharing, RatedLocation, Snapshot, StrainAtLength
 from ._redundancy.system import SystemVariables, collapse_probability
@@ -62,6 +62,7 @@ __all__ = [
     "mode_weights",
     "path_plates",
     "read_load_model",
+    "sum_name",
     "weld_toe_stress",
     "worse_face",
 ]

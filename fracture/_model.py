@@ -111,6 +111,8 @@ class AppliedLoad:
     uncracked plate, for a unit force or moment at each node."""
     arrangement: Arrangement | None = None
     """Where such a load stands."""
+    lanes: tuple[str, ...] = ()
+    """The lanes of the roadway that it stands in, such as "lane 1", for the report."""
 
 
 class LoadKeys(Parameters):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, StrictBool, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, StrictBool, model_validator
 
 from fracspan.core import Distance, Length, Parameters, PositiveNumber, as_list
 
@@ -13,6 +13,38 @@ from .._crack import Crack
 
 LoadNames = Annotated[tuple[str, ...], BeforeValidator(as_list)]
 LoadFactor = Annotated[PositiveNumber, Field(le=100)]
+
+
+def _each_once(given: str | tuple[str, ...]) -> str | tuple[str, ...]:
+    if isinstance(given, tuple) and not 0 < len({name.casefold() for name in given}) == len(given):
+        raise ValueError('name one load, or list one or more, each once, such as ["truck", "lane"]')
+    return given
+
+
+LiveLoads = Annotated[str | tuple[str, ...], AfterValidator(_each_once)]
+
+
+def sum_name(live: str | tuple[str, ...]) -> str:
+    """The name under which a site holds a load, or the sum of a list of them."""
+    return live if isinstance(live, str) else " + ".join(live)
+
+
+def by_key(key: str, live: str | tuple[str, ...] | None) -> dict[str, str]:
+    """The loads that a key names, by their places in the study."""
+    if isinstance(live, tuple):
+        return {f"{key}[{number}]": name for number, name in enumerate(live, start=1)}
+    return {key: live} if live else {}
+
+
+class OwnLiveLoad(Parameters):
+    """The base of a check that may have a live load of its own."""
+
+    live: LiveLoads | None = None
+    """The live load, or a list of loads that act together. By default the table's."""
+
+    def named_loads(self) -> dict[str, str]:
+        """The loads of its own, by the key that names each."""
+        return by_key("live", self.live)
 
 
 class Damage(Parameters):
@@ -45,8 +77,8 @@ def _all_or_list(given: Any) -> Any:
 class RedundancyKeys(Parameters):
     """The base of a redundancy method's parameters."""
 
-    live: str
-    """The name of the live load, which must stand still."""
+    live: LiveLoads
+    """The name of the live load, or a list of loads that act together. They must stand still."""
     dead: LoadNames | None = None
     """The names of the dead loads. By default the life's `permanent_loads`, or else every permanent load."""
     damage: Damage | None = None
@@ -78,4 +110,8 @@ class RedundancyKeys(Parameters):
 
     def named_loads(self) -> dict[str, str]:
         """The loads that it uses besides the dead loads, by the key that names each."""
-        return {"live": self.live}
+        return by_key("live", self.live)
+
+    def load_sums(self) -> tuple[tuple[str, ...], ...]:
+        """Each list of loads that act together."""
+        return (self.live,) if isinstance(self.live, tuple) else ()

@@ -9,14 +9,16 @@ from fracspan.fem import Gravity
 from .._analysis.arranging import arranged
 from .._building import apply_load
 from .._model import AppliedLoad, BuiltModel, Load
-from .keys import RedundancyKeys
+from .keys import RedundancyKeys, by_key, sum_name
+from .lanes import LanePattern
 
 
 @dataclass(frozen=True, eq=False)
 class SiteLoads:
     """The loads in use, set on one built model."""
 
-    applied: dict[str, AppliedLoad]
+    patterns: tuple[LanePattern, ...]
+    """One for each number of loaded lanes that is searched, or else only one."""
     dead: tuple[str, ...]
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
@@ -29,7 +31,8 @@ def dead_load_names(
     dead = None if keys.dead is None else tuple(_known("dead", name, loads) for name in keys.dead)
     if dead is None and otherwise is not None:
         known = [_known("default_dead", name, loads) for name in otherwise]
-        dead = tuple(name for name in known if name != match_name(keys.live, loads))
+        live = {match_name(name, loads) for name in by_key("live", keys.live).values()}
+        dead = tuple(name for name in known if name not in live)
     if dead and len(set(dead)) < len(dead):
         raise InputError("redundancy.dead: a load is named twice")
     for key, name in keys.named_loads().items():
@@ -75,7 +78,26 @@ def site_loads(
         )
     if left_out:
         assumptions.append(f"Loads that the redundancy analysis does not use: {_listed(left_out)}.")
-    return SiteLoads(applied, dead, tuple(assumptions), tuple(warnings))
+    return SiteLoads((_pattern(keys, applied),), dead, tuple(assumptions), tuple(warnings))
+
+
+def _pattern(keys: RedundancyKeys, applied: Mapping[str, AppliedLoad]) -> LanePattern:
+    sums = {sum_name(names): names for names in keys.load_sums() if len(names) > 1}
+    if taken := sums.keys() & applied.keys():
+        raise InputError(f"redundancy.live: {min(taken)!r} names both a load and a list of loads; rename the load")
+    cases = {name: load.cases for name, load in applied.items()}
+    cases |= {name: tuple(case for part in parts for case in cases[part]) for name, parts in sums.items()}
+    return LanePattern("", cases, {name: _lanes_text(load) for name, load in applied.items()}, sums)
+
+
+def _lanes_text(load: AppliedLoad) -> str:
+    found = load.arrangement
+    if load.lanes or found is None or not any(lane.offset for lane in found.lanes):
+        text = ", ".join(load.lanes)
+    else:
+        offsets = ", ".join(f"{lane.offset:.2f}" for lane in found.lanes)
+        text = f"{found.vehicle} in {len(found.lanes)} lane(s), at {offsets} m left of the centre line"
+    return text + (f"; presence factor {found.presence_factor:g}" if found and found.presence_factor != 1 else "")
 
 
 def _is_permanent(load: Load, built: BuiltModel) -> bool:

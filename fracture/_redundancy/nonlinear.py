@@ -1,6 +1,7 @@
 """Redundancy by nonlinear analysis of the sequence that really happens."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Annotated, Literal
 
@@ -13,9 +14,11 @@ from fracspan.core import InputError, Length, Number, Plugin, PositiveNumber, Pr
 from .braces import point_joints
 from .checks.plastic_strain import PlasticStrain
 from .checks.ratios import FrangopolCurley, Nchrp406
-from .keys import RedundancyKeys
+from .criteria import Criterion, most_severe
+from .judging import judge, needs_capacity
+from .keys import RedundancyKeys, sum_name
 from .protocols import RedundancyCheck
-from .results import CheckResult, Criterion, LoadSharing, Redundancy, verdict_of
+from .results import CheckResult, LoadSharing, Redundancy, verdict_of
 from .sharing import cross_section
 from .site import FractureSite
 from .trials import Trials, TrialSettings
@@ -31,7 +34,8 @@ class NonlinearRedundancy(RedundancyKeys):
         Nchrp406(),
         FrangopolCurley(),
     )
-    """The checks that decide the verdict, by name or as tables with their limits."""
+    """The checks that decide the verdict, by name or as tables with their limits. Only the analyses that they need
+    are run; with none, the runs to collapse."""
     least_capacity_factor: PositiveNumber = 1.0
     """The factor on the live load that the broken structure must carry over its unfactored dead load."""
     failure_strain: Annotated[PositiveNumber, Field(le=1)] = 0.2
@@ -71,22 +75,30 @@ class NonlinearRedundancy(RedundancyKeys):
             named |= {f"checks[{number}].{key}": name for key, name in own.items()}
         return named
 
+    def load_sums(self) -> tuple[tuple[str, ...], ...]:
+        """The lists of live loads, the checks' too."""
+        own = (getattr(check, "live", None) for check in self.checks)
+        return (*super().load_sums(), *(names for names in own if isinstance(names, tuple)))
+
     def assess(self, site: FractureSite, progress: Progress) -> Redundancy:
-        """Load the intact and the broken structure to collapse, and run the checks."""
-        trials = self._trials(site, progress)
-        damaged, intact = trials.capacity(damaged=True), trials.capacity(damaged=False)
-        checks = [CheckResult("Capacity once broken", (trials.stands(damaged),))]
-        checks += [check.evaluate(trials) for check in self.checks]
-        snapshots = {
-            name: trials.snapshot(f"{title}, at the highest load", trials.collapse(damaged=broken).phases[-1].peak)
-            for name, title, broken in (("damaged", "Broken", True), ("intact", "Intact", False))
-        }
-        designed = [check.snapshot for check in checks if check.snapshot]
-        snapshots |= {"design" + (f"_{index + 1}" if index else ""): each for index, each in enumerate(designed)}
+        """Run the checks, each with the analyses that it needs."""
+        patterns = self._patterns(site, progress)
+        checks = judge(self.checks, patterns)
+        trials = _weakest(patterns)
+        capacities, snapshots = {}, {}
         warnings = [warning for check in checks for warning in check.warnings]
-        for title, capacity in (("intact", intact), ("broken", damaged)):
+        for name, title, broken in (("damaged", "Broken", True), ("intact", "Intact", False)):
+            if (run := trials.known_collapse(damaged=broken)) is None:
+                continue
+            capacities[name] = capacity = trials.capacity(damaged=broken)
+            snapshots[name] = trials.snapshot(f"{title}, at the highest load", run.phases[-1].peak)
             if math.isinf(capacity.bounds[1]):
-                warnings.append(f"The capacity of the {title} structure is only a lower bound. {capacity.evidence}")
+                warnings.append(
+                    f"The capacity of the {title.lower()} structure is only a lower bound. {capacity.evidence}"
+                )
+        # The name "design" goes first to the check that follows the crack under the factored design load.
+        designed = [check.snapshot for check in sorted(checks, key=lambda check: not check.series) if check.snapshot]
+        snapshots |= {"design" + (f"_{index + 1}" if index else ""): each for index, each in enumerate(designed)}
         if len(joints := point_joints(site.structure)):
             warnings.append(
                 f"Braces meet plates at a single node in {len(joints)} place(s), such as "
@@ -100,8 +112,8 @@ class NonlinearRedundancy(RedundancyKeys):
             tip=site.cut.tip,
             checks=tuple(replace(check, snapshot=None) for check in checks),
             gauge_length=self.gauge_length,
-            intact=intact,
-            damaged=damaged,
+            intact=capacities.get("intact"),
+            damaged=capacities.get("damaged"),
             sharing=_sharing(trials),
             snapshots=snapshots,
             assumptions=(
@@ -110,17 +122,28 @@ class NonlinearRedundancy(RedundancyKeys):
                 f"A fall of {self.peak_drop:.0%} from a peak is a limit point. Load regained beyond it is not counted, "
                 "since the structure would snap through to get there.",
             ),
-            warnings=tuple(dict.fromkeys([*warnings, *trials.warnings])),
+            warnings=tuple(dict.fromkeys([*warnings, *(text for each in patterns for text in each.warnings)])),
         )
 
     def rate(self, site: FractureSite, progress: Progress) -> Criterion:
-        """The live-load factor that the broken structure carries."""
-        trials = self._trials(site, progress)
-        return trials.stands(trials.capacity(damaged=True))
+        """The live-load factor that the broken structure carries, or if no check needs that, what governs them."""
+        patterns = self._patterns(site, progress)
+        if needs_capacity(self.checks, self.least_capacity_factor):
+            found = [(each, each.stands(each.capacity(damaged=True, to_peak=False))) for each in patterns]
+            return most_severe(replace(carried, lanes=each.site.pattern.title) for each, carried in found)
+        return _governing(judge(self.checks, patterns))
 
     def rating_of(self, result: Redundancy) -> Criterion:
-        """The live-load factor that the broken structure carries."""
-        return result.checks[0].criteria[0]
+        """The same measure, from a full assessment."""
+        if needs_capacity(self.checks, self.least_capacity_factor):
+            return result.checks[0].criteria[0]
+        return _governing(result.checks)
+
+    def _patterns(self, site: FractureSite, progress: Progress) -> list[Trials]:
+        def told(title: str) -> Progress:
+            return (lambda task, share: progress(f"With {title}. {task}", share)) if title else progress
+
+        return [self._trials(each, told(each.pattern.title)) for each in site.in_patterns()]
 
     def _trials(self, site: FractureSite, progress: Progress) -> Trials:
         if not np.isfinite(site.strengths[~site.concrete]).any():
@@ -129,9 +152,9 @@ class NonlinearRedundancy(RedundancyKeys):
             )
         largest = self.max_deflection or site.span / (25 if site.concrete.any() else 10)
         settings = TrialSettings(
-            live=self.live,
+            live=sum_name(self.live),
             design_factors=dict.fromkeys(site.dead, self.dead_factor)
-            | {self.live: self.live_factor * self.dynamic_factor},
+            | {sum_name(self.live): self.live_factor * self.dynamic_factor},
             failure_strain=self.failure_strain,
             crushing_strain=self.crushing_strain,
             deflection_limit=site.span / self.span_over_deflection,
@@ -152,6 +175,16 @@ class NonlinearRedundancy(RedundancyKeys):
         if self.deck == "elastic":
             structure = replace(structure, parts=tuple(map(_uncracked, structure.parts)))
         return Trials(site, structure, settings, progress, _on_site=lambda finer: self._trials(finer, progress))
+
+
+def _governing(checks: Sequence[CheckResult]) -> Criterion:
+    return most_severe(replace(each, name=f"{check.title}: {each.name}") for check in checks for each in check.criteria)
+
+
+def _weakest(patterns: Sequence[Trials]) -> Trials:
+    """The pattern of lanes with the least capacity once broken, or else the first."""
+    known = [trials for trials in patterns if trials.known_collapse(damaged=True)]
+    return min(known, key=lambda trials: trials.capacity(damaged=True).usable_factor, default=patterns[0])
 
 
 def _slab_warnings(site: FractureSite) -> list[str]:
@@ -188,24 +221,21 @@ def _uncracked(part: fem.Part) -> fem.Part:
 
 
 def _sharing(trials: Trials) -> LoadSharing | None:
-    """Under dead and live load if both runs got that far, and else under dead load alone."""
-    section = cross_section(trials.site)
-    phases = [trials.collapse(damaged=damaged).phases[-1] for damaged in (False, True)]
-    if section is None or any(phase.name != "live" for phase in phases):
+    """Under dead and live load if both runs to collapse got that far, and else across the first fracture."""
+    if (section := cross_section(trials.site)) is None:
         return None
-    for factor, load in ((1.0, "the dead load and the unfactored live load"), (0.0, "the dead load")):
-        steps = [next((step for step in phase.steps if abs(step.factor - factor) < 1e-6), None) for phase in phases]
-        moments = [
-            section.moments(
-                tuple(
-                    each.nodal_forces[rows]
-                    for each, rows in zip((s.quads, s.triangles, s.beams), section.rows, strict=True)
-                ),
-                s.displacements if trials.settings.options.large_displacements else None,
-            )
-            for s in steps
-            if s is not None
-        ]
-        if len(moments) == 2:
-            return section.compare(load, *moments)
+
+    def moments(step: fem.Step) -> dict[str, float]:
+        families = zip((step.quads, step.triangles, step.beams), section.rows, strict=True)
+        moved = step.displacements if trials.settings.options.large_displacements else None
+        return section.moments(tuple(each.nodal_forces[rows] for each, rows in families), moved)
+
+    runs = [trials.known_collapse(damaged=damaged) for damaged in (False, True)]
+    loaded = [run.phases[-1] for run in runs if run and run.phases[-1].name == "live"]
+    steps = [step for phase in loaded for step in [s for s in phase.steps if abs(s.factor - 1) < 1e-6][:1]]
+    if len(steps) == 2:
+        return section.compare("the dead load and the unfactored live load", *map(moments, steps))
+    for title, fracture in trials._fractures[:1]:
+        load = "the dead load" if title.endswith("to collapse") else f"the load at the fracture in {title}"
+        return section.compare(load, moments(fracture.steps[0]), moments(fracture.steps[-1]))
     return None

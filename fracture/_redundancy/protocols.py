@@ -34,7 +34,8 @@ class RedundancyMethod(Protocol):
 class RedundancyCheck(Protocol):
     """A check of a nonlinear analysis, in the entry-point group `fracspan.redundancy_checks`.
 
-    One that uses loads of its own also has a method `named_loads()`, which gives their names by key.
+    One that uses loads of its own also has a method `named_loads()`, which gives their names by key. One that
+    loads the broken structure to collapse says so with `needs_capacity = True`.
     """
 
     def evaluate(self, trials: Trials) -> CheckResult:

@@ -10,53 +10,13 @@ from fracspan.core import FloatArray, InputError, suggest
 from fracspan.core._internal import Displayed, data_frame
 
 from .._path import Tip
+from .criteria import Criterion as Criterion
+from .criteria import FactoredLoad, Place
 
 if TYPE_CHECKING:
     from fracspan.fem import Structure
 
 Verdict = Literal["redundant", "not redundant", "undecided"]
-
-
-@dataclass(frozen=True)
-class Criterion:
-    """One value against its limit."""
-
-    name: str
-    """What is measured."""
-    value: float
-    """What was found."""
-    limit: float | None
-    """None for a value that is only reported."""
-    must_be: Literal["at most", "at least"] = "at most"
-    """On which side of the limit the value must lie."""
-    member: str = ""
-    """Where the value was found."""
-    unit: Literal["", "m"] = ""
-    """Of the value and the limit; none for a ratio or a strain."""
-    bounds: tuple[float, float] | None = None
-    """Where an analysis ended early, the range in which the true value lies."""
-    decisive: bool = True
-    """False for a limit on the analysis and not on the structure: missing it leaves the verdict open."""
-
-    @property
-    def passed(self) -> bool | None:
-        """None if the bounds leave it open, or if it is missed and not decisive."""
-        if self.limit is None:
-            return True
-        ends = self.bounds or (self.value, self.value)
-        sign = 1 if self.must_be == "at most" else -1
-        outcomes = {sign * (end - self.limit) <= 1e-9 * abs(self.limit) for end in ends}
-        if False in outcomes and not self.decisive:
-            return None
-        return outcomes.pop() if len(outcomes) == 1 and not math.isnan(sum(ends)) else None
-
-    @property
-    def usage(self) -> float:
-        """The share of the limit that is used up; above 1 it fails."""
-        if self.limit is None or math.isnan(self.value):
-            return 0.0
-        used, available = (self.value, self.limit) if self.must_be == "at most" else (self.limit, self.value)
-        return used / available if available > 0 else math.inf
 
 
 @dataclass(frozen=True)
@@ -104,11 +64,15 @@ class CheckResult:
     """The states at several crack lengths, if the check follows the crack."""
     snapshot: Snapshot | None = None
     """The fields of the state that it judged."""
+    loads: tuple[FactoredLoad, ...] = ()
+    """The loads that it used, with their factors and lanes."""
 
     @property
     def passed(self) -> bool | None:
-        """False if any criterion fails, else None if any is open."""
-        outcomes = {criterion.passed for criterion in self.criteria}
+        """False if any criterion fails, else None if any is open. Advisory ones do not count."""
+        outcomes = {criterion.passed for criterion in self.criteria if not criterion.advisory}
+        if self.criteria and not outcomes:
+            return None
         return False if False in outcomes else None if None in outcomes else True
 
 
@@ -146,6 +110,8 @@ class Capacity(Displayed):
     """The work of the dead load over that of the live load at a factor of 1, in the mode of collapse."""
     collapsing_member: str = ""
     """The member that yields most as the load falls from its peak. A brace that snaps may be elastic until then."""
+    limiting_place: Place | None = None
+    """The coordinates in m at which `limiting_member` is strained most."""
 
     @property
     def capacity_factor(self) -> float | None:
@@ -268,7 +234,7 @@ class Redundancy(Displayed):
     braces: tuple[BraceForce, ...] = ()
     """In a screening, the braces that are nearest to buckling."""
     intact: Capacity | None = None
-    """In a nonlinear analysis, the capacity before the fracture."""
+    """In a nonlinear analysis, the capacity before the fracture, if a check needed it."""
     damaged: Capacity | None = None
     """The same after it."""
     sharing: LoadSharing | None = None
@@ -292,10 +258,9 @@ class Redundancy(Displayed):
 
     @property
     def governing(self) -> tuple[CheckResult, Criterion] | None:
-        """The criterion that uses most of its limit: among those that fail, or else among those left open."""
+        """The criterion with the least margin: among those that fail, or else among those left open."""
         limited = [(check, each) for check in self.checks for each in check.criteria if each.limit is not None]
-        order = {False: 2, None: 1, True: 0}
-        return max(limited, key=lambda pair: (order[pair[1].passed], pair[1].usage), default=None)
+        return max(limited, key=lambda pair: pair[1].severity, default=None)
 
     def to_frame(self) -> Any:
         """Every criterion of every check, as a pandas DataFrame. `passed` is None where it is left open."""
@@ -340,12 +305,12 @@ class Redundancy(Displayed):
 
     def _columns(self) -> dict[str, Any]:
         rows = [(check.title, each) for check in self.checks for each in check.criteria]
-        keys = ("value", "unit", "must_be", "limit", "passed", "member")
+        keys = ("value", "unit", "must_be", "limit", "passed", "member", "ratio", "place", "lanes", "unconfirmed")
         columns: dict[str, Any] = {"check": [title for title, _ in rows], "criterion": [each.name for _, each in rows]}
         return columns | {key.replace("_", " "): [getattr(each, key) for _, each in rows] for key in keys}
 
 
 def verdict_of(checks: tuple[CheckResult, ...]) -> Verdict:
     """Not redundant if any check fails, else undecided if any is left open."""
-    outcomes = {check.passed for check in checks}
+    outcomes = {each.passed for check in checks for each in check.criteria if not each.advisory}
     return "not redundant" if False in outcomes else "undecided" if None in outcomes else "redundant"

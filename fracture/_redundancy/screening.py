@@ -13,10 +13,12 @@ from fracspan.fem import _internal as fem_internal
 
 from .braces import brace_forces
 from .elastic import ElasticState, broken_state, intact_states
-from .keys import RedundancyKeys
+from .keys import RedundancyKeys, sum_name
+from .lanes import envelope
+from .movement import movement_criterion
 from .results import CheckResult, Criterion, LoadSharing, MemberStress, Redundancy, Snapshot
 from .sharing import cross_section
-from .site import FractureSite, largest_movement
+from .site import FractureSite
 
 _TITLE = "Elastic screening"
 
@@ -35,9 +37,16 @@ class Screening(RedundancyKeys):
 
     def assess(self, site: FractureSite, progress: Progress) -> Redundancy:
         """Compare the intact and the broken structure under the factored design load."""
+        found = [(each.pattern.title, self._screen(each, progress)) for each in site.in_patterns()]
+        worst = max((result for _, result in found), key=lambda result: self.rating_of(result).usage)
+        return replace(worst, checks=(envelope([(title, result.checks[0]) for title, result in found]),))
+
+    def _screen(self, site: FractureSite, progress: Progress) -> Redundancy:
         progress("Screening the broken structure", 0.0)
         dead = site.combination(dict.fromkeys(site.dead, self.dead_factor))
-        design = dead + site.combination({self.live: self.live_factor * self.dynamic_factor})
+        live = {sum_name(self.live): self.live_factor * self.dynamic_factor}
+        design = dead + site.combination(live)
+        loads = tuple(site.pattern.terms(dict.fromkeys(site.dead, self.dead_factor) | live, "before the fracture"))
         at_rest, intact = intact_states(site, [dead, design])
         result = Redundancy(
             method="screening",
@@ -55,26 +64,34 @@ class Screening(RedundancyKeys):
         except fem.MechanismError as error:
             fallen = Criterion("share of the load carried", 0.0, 1.0, "at least")
             note = f"Once it is broken, {str(error).split(';')[0]}."
-            return replace(result, verdict="not redundant", checks=(CheckResult(_TITLE, (fallen,), (note,)),))
+            check = CheckResult(_TITLE, (fallen,), (note,), loads=loads)
+            return replace(result, verdict="not redundant", checks=(check,))
         progress("Screening the broken structure", 0.7)
         (stresses, tension), (before, _) = _stresses(site, broken), _stresses(site, intact)
         members = _by_member(site, stresses, before)
         braces = brace_forces(site.structure, broken.beam_forces()[:, :, 0].mean(axis=1), self.effective_length_factor)
-        deflection = largest_movement(broken.displacements - at_rest.displacements)
-        criteria = [Criterion("stress over strength", m.ratio, self.stress_limit, member=m.member) for m in members[:1]]
+        added, limit = broken.displacements - at_rest.displacements, site.span / self.span_over_deflection
+        deflection = movement_criterion("deflection", site, added, limit)
+        criteria = [
+            Criterion("stress over strength", m.ratio, self.stress_limit, member=m.member, place=m.place)
+            for m in members[:1]
+        ]
         criteria += [
-            Criterion("force over buckling load", b.ratio, self.buckling_limit, member=b.member) for b in braces[:1]
+            Criterion("force over buckling load", b.ratio, self.buckling_limit, member=b.member, place=b.place)
+            for b in braces[:1]
         ]
         if (at_tip := site.at_tip(site.cut.tip)).any():
-            ratio = float(np.max(stresses[at_tip] / site.strengths[at_tip]))
-            criteria.append(Criterion("stress over strength at the crack's tip", ratio, self.stress_limit))
-        criteria.append(Criterion("deflection", deflection, site.span / self.span_over_deflection, unit="m"))
+            cell = int(np.flatnonzero(at_tip)[np.argmax(stresses[at_tip] / site.strengths[at_tip])])
+            ratio, member = float(stresses[cell] / site.strengths[cell]), site.gauge.names[site.gauge.members[cell]]
+            name = "stress over strength at the crack's tip"
+            criteria.append(Criterion(name, ratio, self.stress_limit, member=member, place=site.gauge.place(cell)))
+        criteria.append(deflection)
         fields = {"stress_over_strength": stresses / site.strengths, "stress": stresses, "intact_stress": before}
         progress("Screening the broken structure", 1.0)
         return replace(
             result,
-            checks=(CheckResult(_TITLE, tuple(criteria)),),
-            deflection=deflection,
+            checks=(CheckResult(_TITLE, tuple(criteria), loads=loads),),
+            deflection=deflection.value,
             members=members,
             braces=braces,
             sharing=_sharing(site, intact, broken),

@@ -22,6 +22,7 @@ from .braces import carry_beam_loads, divide_braces, halve_braces, point_joints
 from .damage import damaged_model, final_tip
 from .gauge import Gauge, make_gauge
 from .keys import RedundancyKeys
+from .lanes import LanePattern
 from .loads import site_loads
 from .roles import ShellRoles, shell_roles
 
@@ -50,6 +51,23 @@ class FractureSite:
     warnings: tuple[str, ...]
     """Those of the model, the loads and the cut."""
     _make_halved: Callable[[], "FractureSite"] | None = None
+    patterns: tuple[LanePattern, ...] = ()
+    """The loads in each pattern of lanes that is searched. `loads` holds those of the first."""
+
+    @property
+    def pattern(self) -> LanePattern:
+        """Where the traffic of `loads` stands."""
+        return self.patterns[0] if self.patterns else LanePattern("", self.loads, {}, {})
+
+    def in_patterns(self) -> list["FractureSite"]:
+        """The same site with its loads in each pattern of lanes."""
+
+        def in_pattern(index: int) -> FractureSite:
+            own, finer = self.patterns[index], self._make_halved
+            halved = None if finer is None else lambda: finer().in_patterns()[index]
+            return replace(self, loads=dict(own.cases), patterns=(own,), _make_halved=halved)
+
+        return [self, *map(in_pattern, range(1, len(self.patterns)))]
 
     def halved(self) -> "FractureSite":
         """The same site with shells and braces of half the size."""
@@ -162,6 +180,10 @@ def make_site(
         return carry_beam_loads(case, origins)
 
     used = site_loads(keys, built, loads, dead)
+    patterns = tuple(
+        replace(each, cases={name: tuple(map(carry, cases)) for name, cases in each.cases.items()})
+        for each in used.patterns
+    )
     cut = damaged_model(structure, passes[-1].path, tip)
     cracked = [structure.parts[part].member for part in cut.members]
     supported = [built.structure.nodes[support.nodes] for support in built.structure.supports]
@@ -170,7 +192,8 @@ def make_site(
     return FractureSite(
         cut=cut,
         gauge=make_gauge(cut.structure, keys.gauge_length, cut.structure.nodes[cut.open_nodes], cracked),
-        loads={name: tuple(map(carry, load.cases)) for name, load in used.applied.items()},
+        loads=dict(patterns[0].cases),
+        patterns=patterns,
         dead=used.dead,
         span=float(keys.span or getattr(built, "span", extent if extent > 0.2 * size else size)),
         curve=curve,

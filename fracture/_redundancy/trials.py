@@ -14,10 +14,13 @@ from fracspan.core import AnalysisError, FloatArray, Progress
 from fracspan.fem import _internal as fem_internal
 
 from .._path import Tip
-from .results import Capacity, Criterion, Snapshot
+from .criteria import Criterion, FactoredLoad, Place
+from .keys import sum_name
+from .results import Capacity, Snapshot
 from .site import FractureSite, largest_movement
 
 _Field = Literal["plastic_strain", "mean_plastic_strain", "membrane_strain", "yield_ratio", "concrete_strain"]
+BEFORE, AFTER = "before the fracture", "after the fracture"
 _YIELDED = 1e-4  # averaged plastic strain, a twelfth of a typical yield strain
 _STATIONS = (1.0, 1.25, 1.5, 1.75)  # verdicts are decided in this range, so no one step may cross it
 _BEYOND_COLLAPSE = 1.5
@@ -57,8 +60,22 @@ class Trials:
     """Called with the task and the share of it that is done."""
     warnings: list[str] = field(default_factory=list)
     """Those of the runs so far."""
-    _collapses: dict[tuple[str, bool], fem.NonlinearResult] = field(default_factory=dict)
+    _collapses: dict[tuple[str, bool, bool], fem.NonlinearResult] = field(default_factory=dict)
     _on_site: Callable[[FractureSite], Trials] | None = None
+    _fractures: list[tuple[str, fem.PhaseResult]] = field(default_factory=list)
+
+    def live(self, own: str | tuple[str, ...] | None = None) -> str:
+        """The name in `site.loads` of a check's own live load or list of loads, or else of the table's."""
+        return sum_name(own or self.settings.live)
+
+    def terms(self, factors: Mapping[str, float | None], when: str, *, unconfirmed: bool = False) -> list[FactoredLoad]:
+        """Loads by name with their factors, as the report lists them: each with its lanes."""
+        return self.site.pattern.terms(factors, when, unconfirmed=unconfirmed)
+
+    def collapse_loads(self, live: str | None = None) -> tuple[FactoredLoad, ...]:
+        """The loads of a run to collapse."""
+        dead = self.terms(dict.fromkeys(self.site.dead, 1.0), BEFORE)
+        return (*dead, *self.terms({self.live(live): None}, "raised to collapse"))
 
     def halved(self, stations: tuple[float, ...] = _STATIONS) -> Trials:
         """The same runs with elements of half the size. That to collapse once broken steps on the `stations`."""
@@ -97,47 +114,72 @@ class Trials:
 
         Too far is well beyond where the broken structure passed its limit point, if it has one.
         """
-        limit, broken = self.settings.largest_deflection, self._collapses.get((self.settings.live, True))
+        limit, broken = self.settings.largest_deflection, self.known_collapse(damaged=True)
         if broken is not None and broken.phases[-1].ending == "limit point":
             collapsed_at = largest_movement(broken.phases[-1].steps[-1].displacements)
             limit = min(limit, max(_BEYOND_COLLAPSE * collapsed_at, self.settings.deflection_limit))
         return self._run(title, phases, limit)
 
-    def _run(self, title: str, phases: Sequence[fem.Phase], limit: float) -> fem.NonlinearResult:
+    def _run(
+        self, title: str, phases: Sequence[fem.Phase], limit: float, *, to_peak: bool = True
+    ) -> fem.NonlinearResult:
+        """Every nonlinear analysis is made here. It stops at a movement of `limit`, or without `to_peak` a strain limit."""
         cut = self.site.cut
+
+        def stop(phase: str, step: fem.Step) -> bool:
+            is_spent = not to_peak and phase == "live" and self.strain_usage(step)[0] >= 1
+            return is_spent or largest_movement(step.displacements) > limit
+
         result = fem.solve_nonlinear(
             self.structure,
             phases,
             ties=fem.Ties(cut.pairs, cut.normals),
             options=self.settings.options,
-            stop=lambda _, step: largest_movement(step.displacements) > limit,
+            stop=stop,
             progress=lambda task, share: self.progress(f"{title}: {task}", share),
         )
         self.warnings.extend(f"{title}: {warning}" for warning in result.warnings)
+        self._fractures.extend(
+            (title, each) for each in result.phases if each.name == "fracture" and each.ending == "target"
+        )
         return result
 
-    def collapse(self, *, damaged: bool, live: str | None = None) -> fem.NonlinearResult:
-        """Dead load on the intact structure, then the fracture if `damaged`, then live load to collapse."""
-        key = (live or self.settings.live, damaged)
-        if key not in self._collapses:
-            phases = self.loading(dict.fromkeys(self.site.dead, 1.0)) + [self.fracture()] * damaged
-            stations = self.settings.stations if damaged else (1.0,)
-            phases.append(replace(self.adding("live", {key[0]: 1.0}), target=math.inf, stations=stations))
-            title = f"{'Broken' if damaged else 'Intact'}, {key[0]} to collapse"
-            self._collapses[key] = self._run(title, phases, self.settings.largest_deflection)
-        return self._collapses[key]
+    def known_collapse(self, *, damaged: bool) -> fem.NonlinearResult | None:
+        """The run to collapse under the table's live load, if a check has asked for it."""
+        return self._collapses.get((self.settings.live, damaged, True))
 
-    def capacity(self, *, damaged: bool, live: str | None = None) -> Capacity:
+    def collapse(self, *, damaged: bool, live: str | None = None, to_peak: bool = True) -> fem.NonlinearResult:
+        """Dead load on the intact structure, then the fracture if `damaged`, then live load to collapse.
+
+        Without `to_peak` the run may end at a strain limit, which is enough for the usable factor.
+        """
+        live = live or self.settings.live
+        if known := self._collapses.get((live, damaged, True)) or self._collapses.get((live, damaged, to_peak)):
+            return known
+        phases = self.loading(dict.fromkeys(self.site.dead, 1.0)) + [self.fracture()] * damaged
+        stations = self.settings.stations if damaged else (1.0,)
+        phases.append(replace(self.adding("live", {live: 1.0}), target=math.inf, stations=stations))
+        title = f"{'Broken' if damaged else 'Intact'}, {live} to collapse"
+        result = self._run(title, phases, self.settings.largest_deflection, to_peak=to_peak)
+        return self._collapses.setdefault((live, damaged, to_peak), result)
+
+    def capacity(self, *, damaged: bool, live: str | None = None, to_peak: bool = True) -> Capacity:
         """What that run shows."""
-        return _read_capacity(self, self.collapse(damaged=damaged, live=live), live or self.settings.live)
+        return _read_capacity(self, self.collapse(damaged=damaged, live=live, to_peak=to_peak), self.live(live))
+
+    def strain_usage(self, step: fem.Step) -> tuple[float, str]:
+        """The larger of the steel's strain over its failure strain and the concrete's over crushing, and the member."""
+        (steel, stretched), (concrete, crushed) = self.worst_strain(step), self.crushing(step)
+        settings = self.settings
+        return max((stretched / settings.failure_strain, steel), (crushed / settings.crushing_strain, concrete))
 
     def stands(self, capacity: Capacity) -> Criterion:
         """The live-load factor carried, against the least that the study asks for."""
         low, high = capacity.bounds
         # Beyond the largest deflection the structure is of no use, whatever more it might carry.
         bounds = None if low == high or capacity.ending == "deflection limit" else (low, high)
-        limit, member = self.settings.least_capacity_factor, capacity.limiting_member
-        return Criterion("live-load factor carried", low, limit, "at least", member, bounds=bounds)
+        limit, member, place = self.settings.least_capacity_factor, capacity.limiting_member, capacity.limiting_place
+        return Criterion("live-load factor carried", low, limit, "at least", member, bounds=bounds, place=place)
 
     def cells(self, step: fem.Step, name: _Field) -> FloatArray:
         """A field of a step, for each cell."""
@@ -170,6 +212,24 @@ class Trials:
         strains = gauge.average(self.cells(step, "concrete_strain"))
         return gauge.names[gauge.members[np.argmax(strains)]] if strains.any() else "", float(strains.max())
 
+    def place_in(self, member: str, values: FloatArray) -> Place | None:
+        """Where a field of the cells is largest in a member once averaged, away from the crack."""
+        gauge = self.site.gauge
+        cell = gauge.peaks(gauge.average(values), self.site.clear_of_crack).get(member)
+        return None if cell is None else gauge.place(cell)
+
+    def strain_criterion(self, name: str, step: fem.Step, limit: float) -> Criterion:
+        """The largest averaged plastic strain against a limit."""
+        member, strain = self.worst_strain(step)
+        place = self.place_in(member, self.cells(step, "plastic_strain"))
+        return Criterion(name, strain, limit, member=member, place=place)
+
+    def crushing_criteria(self, step: fem.Step, limit: float) -> list[Criterion]:
+        """The largest averaged compressive strain of concrete against a limit, if there is concrete."""
+        member, strain = self.crushing(step)
+        place = self.place_in(member, self.cells(step, "concrete_strain"))
+        return [Criterion("concrete strain", strain, limit, member=member, place=place)] if member else []
+
     def yielded(self, step: fem.Step) -> list[str]:
         """The members that have yielded away from the crack, the most strained first."""
         return [m for m, strain in sorted(self.strains(step).items(), key=lambda item: -item[1]) if strain > _YIELDED]
@@ -178,12 +238,14 @@ class Trials:
         """Whether a run got through its phases. Failure to converge leaves that open."""
         last = result.phases[-1]
         if completed(result, phases):
-            return Criterion(name, 1.0, 1.0, "at least")
+            return Criterion(name, 1.0, 1.0, "at least", is_margin=False)
         share = min(max(last.peak.factor, 0.0), 0.999)
         # A run that was stopped stood in equilibrium beyond the largest deflection allowed.
         bounds = None if last.collapsed or last.ending == "stopped" else (share, 1.0)
         member = self.giving_way(last) or self.worst_strain(last.steps[-1])[0]
-        return Criterion(f"share carried in the phase '{last.name}'", share, 1.0, "at least", member, bounds=bounds)
+        name = f"share carried in the phase '{last.name}'"
+        place = self.place_in(member, self.cells(last.steps[-1], "plastic_strain"))
+        return Criterion(name, share, 1.0, "at least", member, bounds=bounds, place=place, is_margin=False)
 
     def mesh_warnings(self, step: fem.Step, limit: float) -> tuple[str, ...]:
         """A warning if a strain that is within its limit might not be so on a finer mesh."""
@@ -242,11 +304,7 @@ def _read_capacity(trials: Trials, result: fem.NonlinearResult, live: str) -> Ca
     def own_deflection(step: fem.Step) -> float:
         return largest_movement(step.displacements - steps[0].displacements)
 
-    def strain_usage(step: fem.Step) -> tuple[float, str]:
-        (steel, stretched), (concrete, crushed) = trials.worst_strain(step), trials.crushing(step)
-        return max((stretched / settings.failure_strain, steel), (crushed / settings.crushing_strain, concrete))
-
-    return Capacity(
+    found = Capacity(
         highest_factor=last.peak.factor if loaded else 0.0,
         traced=last.collapsed,
         ending="deflection limit" if last.ending == "stopped" else last.ending,
@@ -254,8 +312,8 @@ def _read_capacity(trials: Trials, result: fem.NonlinearResult, live: str) -> Ca
         factors=last.factors if loaded else np.zeros(1),
         deflections=np.array([largest_movement(step.displacements - rest.displacements) for step in steps]),
         dead_load_share=1.0 if loaded else last.peak.factor,
-        strain_limit_factor=first_crossing(steps, lambda step: strain_usage(step)[0], 1.0),
-        strain_limit_member=next((name for usage, name in map(strain_usage, steps) if usage >= 1), ""),
+        strain_limit_factor=first_crossing(steps, lambda step: trials.strain_usage(step)[0], 1.0),
+        strain_limit_member=next((name for usage, name in map(trials.strain_usage, steps) if usage >= 1), ""),
         deflection_limit_factor=first_crossing(steps, own_deflection, settings.deflection_limit),
         critical_member=member,
         critical_strain=strain,
@@ -263,6 +321,8 @@ def _read_capacity(trials: Trials, result: fem.NonlinearResult, live: str) -> Ca
         dead_to_live=_dead_to_live(trials, last, live) if loaded else 0.0,
         collapsing_member=trials.giving_way(last),
     )
+    strains = trials.cells(last.steps[-1], "plastic_strain") + trials.cells(last.steps[-1], "concrete_strain")
+    return replace(found, limiting_place=trials.place_in(found.limiting_member, strains))
 
 
 def first_crossing(steps: Sequence[fem.Step], measure: Callable[[fem.Step], float], limit: float) -> float | None:

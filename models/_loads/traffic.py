@@ -28,12 +28,21 @@ def _three_axles(rear_spacing: float) -> Vehicle:
 
 
 def _placed(
-    model: BuiltModel, road: Roadway, place: Callable[[CrackInfluence], AppliedLoad], *, seeks: bool
+    model: BuiltModel,
+    road: Roadway,
+    tracks: dict[str, float],
+    place: Callable[[CrackInfluence], AppliedLoad],
+    *,
+    seeks: bool,
 ) -> AppliedLoad:
     """By the model's own influence surface where it asks for that, and otherwise by a prismatic beam's."""
+
+    def in_lanes(influence: CrackInfluence) -> AppliedLoad:
+        return replace(place(influence), lanes=tuple(tracks) if road.lanes else ())
+
     if seeks and getattr(model, "own_influence", False):
-        return seeking(road, place)
-    return replace(place(CrackInfluence(road)), arrangement=None)
+        return seeking(road, in_lanes)
+    return replace(in_lanes(CrackInfluence(road)), arrangement=None)
 
 
 class _Standing(InLanes):
@@ -123,7 +132,7 @@ class _Truck(_Standing):
             load = replace(applied(road, [weights]), warnings=warnings, arrangement=Arrangement("truck", tuple(lanes)))
             return with_curve_notes(load, road, swing)
 
-        return _placed(model, road, place, seeks=self.position is None)
+        return _placed(model, road, tracks, place, seeks=self.position is None)
 
 
 class FatigueTruck(_Truck):
@@ -214,7 +223,8 @@ class LaneLoad(InLanes):
     def apply(self, model: BuiltModel) -> AppliedLoad:
         """Set the load on any model that has a roadway."""
         road = roadway_of(model, "a lane load")
-        offsets = self.tracks(road, self.width).values()
+        tracks = self.tracks(road, self.width)
+        offsets = tracks.values()
 
         def place(influence: CrackInfluence) -> AppliedLoad:
             found = {
@@ -225,7 +235,7 @@ class LaneLoad(InLanes):
             lanes = tuple(LoadedLane(y, (), lengths) for y, (_, lengths) in found.items())
             return replace(applied(road, [together(weights)]), arrangement=Arrangement("", lanes))
 
-        return _placed(model, road, place, seeks=self.over is None)
+        return _placed(model, road, tracks, place, seeks=self.over is None)
 
 
 class DesignLoad(_Standing):
@@ -259,4 +269,4 @@ class DesignLoad(_Standing):
             load = replace(load, warnings=warnings, arrangement=Arrangement(self.vehicle, loaded))
             return with_curve_notes(load, road, self._swing(4 / 3))
 
-        return _placed(model, road, place, seeks=True)
+        return _placed(model, road, tracks, place, seeks=True)

@@ -145,7 +145,10 @@ def assess_system(
     chance, bound, intact, target = keys.collapse_given_fracture, False, None, keys.target
     if chance is None:
         if redundancy is None or redundancy.damaged is None:
-            raise InputError("collapse_given_fracture: no redundancy analysis gives a capacity, so state it")
+            raise InputError(
+                "collapse_given_fracture: no redundancy analysis gives a capacity, so state it, or give a nonlinear "
+                'analysis the check "capacity"'
+            )
         variables = fracture_internal.SystemVariables(keys.resistance, keys.dead_load, keys.live_load)
         chance = fracture_internal.collapse_probability(redundancy.damaged, variables)
         bound = math.isinf(redundancy.damaged.bounds[1])

@@ -12,7 +12,7 @@ class RedundancyStage(Stage):
     """Finds whether the structure stands once the crack has run."""
 
     needs = ("structure",)
-    reads = ("life",)
+    reads = ("life", "system")
     position = 70
     module = f"{__name__}.stage"
 

@@ -9,18 +9,19 @@ from fracspan.fracture._internal import LoadSharing, StrainAtLength
 
 from ..._display import FORCE, INTENSITY, LENGTH, MOMENT, PERCENT, SIZE, Display, number_text
 from ..._presentation import Axis, Bars, Chart, Line, Listing, Mark, Scene
-from .messages import found_text, limit_text, tip_text
+from .messages import found_text, limit_text, outcome_text, place_text, ratio_text, tip_text
 
-_OUTCOMES = {True: "passes", False: "fails", None: "undecided"}
+_UNCONFIRMED = " † Unconfirmed: a preset that was not checked against the published code. Each is a key of the study."
 _MOST_MEMBERS = 16
 
 
 def figures(found: Redundancy, live: str, display: Display) -> list[Chart | Scene | Listing]:
-    shown: list[Chart | Scene | Listing] = [_checks(found, display)]
-    if found.intact and found.damaged:
+    shown: list[Chart | Scene | Listing] = [_criteria(found, display), *_loads(found)]
+    if found.damaged:
         curves = [
             Line(c.deflections, c.factors, name, "marked")
             for name, c in (("intact", found.intact), ("broken", found.damaged))
+            if c is not None
         ]
         axes = Axis("Largest deflection", SIZE, limits=(0.0, None)), Axis(f"Factor on {live}", limits=(0.0, None))
         caption = "Over the unfactored dead load. Deflection counts from the intact structure under that load."
@@ -61,20 +62,42 @@ def figures(found: Redundancy, live: str, display: Display) -> list[Chart | Scen
     return shown + _scenes(found)
 
 
-def _checks(found: Redundancy, display: Display) -> Listing:
+def _criteria(found: Redundancy, display: Display) -> Listing:
+    governing = found.governing[1] if found.governing else None
     rows = [
         (
             check.title if index == 0 else "",
-            each.name,
+            each.name + f" ({each.lanes})" * bool(each.lanes),
             found_text(each, display),
-            limit_text(each, display),
+            limit_text(each, display) + " †" * each.unconfirmed,
+            ratio_text(each),
             each.member,
-            "" if each.limit is None else _OUTCOMES[each.passed],
+            place_text(each, display),
+            outcome_text(each) + ", governs" * (each is governing),
         )
         for check in found.checks
         for index, each in enumerate(check.criteria)
     ]
-    return Listing("Checks", ("Check", "Quantity", "Value", "Limit", "Member", "Outcome"), rows)
+    headers = ("Check", "Criterion", "Demand", "Limit", "Ratio", "Member", "Place (x, y, z)", "Outcome")
+    caption = "A ratio above 1 fails. That a load is carried shows no margin, so it has no ratio."
+    return Listing("Checks", headers, rows, caption + _UNCONFIRMED * any("†" in row[3] for row in rows))
+
+
+def _loads(found: Redundancy) -> list[Listing]:
+    rows = [
+        (
+            check.title if index == 0 else "",
+            term.load,
+            "" if term.factor is None else f"{term.factor:.4g}" + " †" * term.unconfirmed,
+            term.when,
+            term.lanes,
+        )
+        for check in found.checks
+        for index, term in enumerate(check.loads)
+    ]
+    caption = "Lanes count from the right." + _UNCONFIRMED * any("†" in row[2] for row in rows)
+    headers = ("Check", "Load", "Factor", "Acts", "Lanes")
+    return [Listing("The loads of each check", headers, rows, caption)] if rows else []
 
 
 def _series(series: tuple[StrainAtLength, ...], display: Display) -> Listing:

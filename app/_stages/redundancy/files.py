@@ -10,16 +10,23 @@ import numpy as np
 
 from fracspan import fem
 from fracspan.core import InputError, read_table
-from fracspan.fracture import Capacity, CheckResult, Criterion, Redundancy
+from fracspan.fracture import Capacity, CheckResult, Criterion, FactoredLoad, Redundancy
 from fracspan.fracture._internal import RatedLocation, Tip
 
 from ..._presentation import Sheet
 from ..._storage.json_files import read_summary
-from .summary import MEGA
+from .messages import outcome_text
+from .summary import FLAGS, MEGA
 
 
 def _sheet(name: str, titles: tuple[str, ...], rows: list[tuple[Any, ...]]) -> list[Sheet]:
     return [Sheet(name, dict(zip(titles, map(list, zip(*rows, strict=True)), strict=True)))] if rows else []
+
+
+def _row(check: CheckResult, each: Criterion) -> tuple[Any, ...]:
+    limit, ratio = (np.nan if value is None else value for value in (each.limit, each.ratio))
+    where = (each.member, *(each.place or (np.nan,) * 3), each.lanes)
+    return (check.title, each.name, each.value, each.must_be, limit, each.unit, ratio, *where, outcome_text(each))
 
 
 def sheets(found: Redundancy) -> list[Sheet]:
@@ -44,7 +51,10 @@ def sheets(found: Redundancy) -> list[Sheet]:
         for member, strain in {"crack tip": state.tip_strain, **state.strains}.items()
     ]
     ratios = ("stress over strength", "intact stress over strength")
+    criteria = [_row(check, each) for check in found.checks for each in check.criteria]
+    titles = ("check", "criterion", "value", "must be", "limit", "unit", "ratio", "member", "x [m]", "y [m]", "z [m]")
     return [
+        *_sheet("redundancy_criteria", (*titles, "lanes", "outcome"), criteria),
         *_sheet("screening", ("member", "stress [MPa]", *ratios, "x [m]", "y [m]", "z [m]"), members),
         *_sheet("load_deflection", ("state", "factor", "deflection [m]"), curves),
         *_sheet(
@@ -72,7 +82,7 @@ def read_result(folder: Path) -> Redundancy:
             method=stored["type"],
             verdict=stored["verdict"],
             tip=Tip(damage["a_m"], damage["segment"], damage["s_m"], damage["through"]),
-            checks=tuple(CheckResult(c["name"], tuple(map(_criterion, c["criteria"]))) for c in stored["checks"]),
+            checks=tuple(map(_check, stored["checks"])),
             gauge_length=stored["gauge_length_m"],
             deflection=stored.get("deflection_m"),
             intact=_capacity(stored, "intact", folder),
@@ -85,6 +95,11 @@ def read_result(folder: Path) -> Redundancy:
         raise InputError(f"the redundancy results in {folder} are incomplete: {error}") from None
 
 
+def _check(stored: dict[str, Any]) -> CheckResult:
+    loads = tuple(FactoredLoad(**term) for term in stored.get("loads", ()))
+    return CheckResult(stored["name"], tuple(map(_criterion, stored["criteria"])), loads=loads)
+
+
 def _criterion(stored: dict[str, Any]) -> Criterion:
     low, high = (np.inf if end is None else end for end in stored.get("bounds", (None, None)))
     missing = np.inf if stored.get("reason") == "it is infinite" else np.nan
@@ -92,7 +107,8 @@ def _criterion(stored: dict[str, Any]) -> Criterion:
     bounds = (low, high) if "bounds" in stored else None
     stated = (stored[key] for key in ("limit", "must_be", "member", "unit"))
     criterion = Criterion(stored["name"], value, *stated)
-    return replace(criterion, bounds=bounds, decisive=stored.get("decisive", True))
+    place = tuple(stored["place_m"]) if stored.get("place_m") else None
+    return replace(criterion, bounds=bounds, place=place, **{key: stored[key] for key in FLAGS if key in stored})
 
 
 def _capacity(stored: dict[str, Any], state: str, folder: Path) -> Capacity | None:

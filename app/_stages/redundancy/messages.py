@@ -1,20 +1,41 @@
 """The redundancy results in plain words."""
 
 import math
+from itertools import groupby
 from typing import Literal
 
-from fracspan.fracture import Capacity, Criterion, Redundancy
-from fracspan.fracture._internal import RedundancyKeys, Tip
+from fracspan.fracture import Capacity, Criterion, FactoredLoad, Redundancy
+from fracspan.fracture._internal import Tip
 
-from ..._display import SIZE, Display, number_text
+from ..._display import FORCE, LENGTH, SIZE, Display, Measure, number_text
 from ..._presentation import Answer
 
 _TONES: dict[str, Literal["plain", "good", "bad"]] = {"redundant": "good", "not redundant": "bad", "undecided": "plain"}
+_MEASURES = {"m": SIZE, "N": FORCE, "N/m": Measure("N/m", "kN/m", "kip/ft")}
 
 
 def value_text(criterion: Criterion, value: float, display: Display) -> str:
     digits = 5 if criterion.limit and math.isclose(value, criterion.limit, rel_tol=0.005) else 3
-    return display.text(value, SIZE, digits) if criterion.unit == "m" else number_text(value, digits)
+    return display.text(value, _MEASURES[criterion.unit], digits) if criterion.unit else number_text(value, digits)
+
+
+def outcome_text(criterion: Criterion) -> str:
+    if criterion.limit is None:
+        return ""
+    if criterion.advisory and criterion.bounds is None:
+        return "holds" if criterion.usage < 1 - 1e-6 else "reached; the analysis goes on"
+    return {True: "passes", False: "fails", None: "undecided"}[criterion.passed]
+
+
+def ratio_text(criterion: Criterion) -> str:
+    return "" if criterion.ratio is None else f"{criterion.ratio:.2f}" if criterion.ratio < 100 else "over 100"
+
+
+def place_text(criterion: Criterion, display: Display) -> str:
+    if criterion.place is None:
+        return ""
+    texts = [display.text(round(value, 2) + 0.0, LENGTH, 4).rsplit(maxsplit=1) for value in criterion.place]
+    return f"({', '.join(number for number, _ in texts)}) {texts[0][1]}"
 
 
 def found_text(criterion: Criterion, display: Display) -> str:
@@ -38,22 +59,24 @@ def answers(found: Redundancy, live: str, display: Display) -> list[Answer]:
     if found.governing is not None:
         check, criterion = found.governing
         where = f" in {criterion.member}" if criterion.member else ""
+        where += f" at {place_text(criterion, display)}" if criterion.place else ""
+        notes = [check.title] * (len(found.checks) > 1) + [criterion.lanes] * bool(criterion.lanes)
+        notes += [f"ratio {ratio_text(criterion)}"] * (criterion.ratio is not None)
         governs = (
             f"Governing: {criterion.name}{where} is {found_text(criterion, display)} and must be "
-            f"{limit_text(criterion, display)}" + (f" ({check.title})." if len(found.checks) > 1 else ".")
+            f"{limit_text(criterion, display)}" + (f" ({'; '.join(notes)})." if notes else ".")
         )
     if found.method == "screening":
         listed = [_screening_answer(found, governs)]
     else:
         listed = [Answer("Redundancy", found.verdict, governs, _TONES[found.verdict])]
-    if found.damaged and found.intact:
+    if found.damaged:
         yields = ", then ".join(member for member, _ in found.damaged.first_yield[:3])
-        detail = f"Intact: {_factor_text(found.intact, live)}." + (
-            f" First to yield once broken: {yields}." * bool(yields)
-        )
+        detail = f"Intact: {_factor_text(found.intact, live)}." if found.intact else ""
+        detail += f" First to yield once broken: {yields}." * bool(yields)
         if found.damaged.collapsing_member:
             detail += f" Giving way at the peak: {found.damaged.collapsing_member}."
-        listed.append(Answer("Capacity once broken", _factor_text(found.damaged, live), detail))
+        listed.append(Answer("Capacity once broken", _factor_text(found.damaged, live), detail.strip()))
     if found.locations:
         worst = found.locations[0]
         detail = f"Of {len(found.locations)} places; {worst.criterion.name} is {found_text(worst.criterion, display)}."
@@ -74,19 +97,26 @@ def _screening_answer(found: Redundancy, governs: str) -> Answer:
 def _factor_text(capacity: Capacity, live: str) -> str:
     if capacity.dead_load_share < 1:
         return "collapses under its dead load" if capacity.traced else "no equilibrium was found under its dead load"
+    live = f"({live})" if " + " in live else live
     text = f"{'' if capacity.traced else 'at least '}{number_text(capacity.highest_factor)} × {live}"
     if capacity.usable_factor < 0.99 * capacity.highest_factor:
         text += f"; {capacity.strain_limit_member} reaches its strain limit at {number_text(capacity.usable_factor)}"
     return text
 
 
-def assumptions(found: Redundancy, keys: RedundancyKeys, display: Display) -> list[str]:
-    terms = [f"{keys.dead_factor:g} × {name}" for name in found.dead]
-    terms.append(f"{keys.live_factor:g} × " + f"{keys.dynamic_factor:g} × " * (keys.dynamic_factor != 1) + keys.live)
+def _combination(loads: tuple[FactoredLoad, ...]) -> str:
+    stages = []
+    for when, terms in groupby(loads, key=lambda term: term.when):
+        added = " + ".join(term.load if term.factor is None else f"{term.factor:.4g} × {term.load}" for term in terms)
+        stages.append(f"{added} {when}")
+    return "; then ".join(stages)
+
+
+def assumptions(found: Redundancy, display: Display) -> list[str]:
     notes = [note for check in found.checks for note in check.notes if found.method != "screening"]
     return [
-        f"For redundancy the crack is: {tip_text(found.tip, display)}. The factored design load is "
-        f"{' + '.join(terms)}{'' if found.dead else ', with no dead load'}.",
+        f"For redundancy the crack is: {tip_text(found.tip, display)}." + " There is no dead load." * (not found.dead),
+        *(f"{check.title} uses {_combination(check.loads)}." for check in found.checks if check.loads),
         f"Stress and strain are averaged over a gauge length of {display.text(found.gauge_length, SIZE)}, on a mesh of "
         f"{found.unknowns:,} unknowns.",
         *found.assumptions,

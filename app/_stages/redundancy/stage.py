@@ -1,11 +1,11 @@
 """The redundancy stage: does the structure stand once the crack has run?"""
 
 from pathlib import Path
-from typing import cast
+from typing import Any, cast
 
 from fracspan.core import InputError, Progress, match_name
-from fracspan.fracture import CrackCase, Redundancy, RedundancyKeys
-from fracspan.fracture._internal import dead_load_names
+from fracspan.fracture import CollapseCapacity, CrackCase, NonlinearRedundancy, Redundancy, RedundancyKeys
+from fracspan.fracture._internal import dead_load_names, sum_name
 
 from ..._display import Display
 from ..._presentation import Presentation
@@ -23,6 +23,16 @@ def dead_loads(stage: Stage) -> tuple[str, ...] | None:
     return dead_load_names(keys, loads, of_life or None)
 
 
+def method_of(stage: Stage) -> Any:
+    """The table, with the runs to collapse if [system] needs them."""
+    method, system = stage.redundancy, stage.system
+    if not isinstance(method, NonlinearRedundancy) or system is None or system.collapse_given_fracture is not None:
+        return method
+    if not method.checks or any(isinstance(check, CollapseCapacity) for check in method.checks):
+        return method
+    return method.model_copy(update={"checks": (*method.checks, CollapseCapacity())})
+
+
 def check(stage: Stage) -> None:
     keys = stage.redundancy
     if not isinstance(keys, RedundancyKeys):
@@ -36,7 +46,7 @@ def compute(stage: Stage, results: Results, progress: Progress) -> Redundancy:
     assert stage.redundancy and stage.model and stage.loads and results.structure
     progress("Meshing for the redundancy analysis", 0.0)
     case, curve = CrackCase(stage.model, stage.crack, stage.loads), results.structure.curve
-    return case.redundancy(stage.redundancy, curve=curve, default_dead=dead_loads(stage), progress=progress)
+    return case.redundancy(method_of(stage), curve=curve, default_dead=dead_loads(stage), progress=progress)
 
 
 def present(stage: Stage, found: Redundancy, results: Results, display: Display) -> Presentation:
@@ -45,17 +55,17 @@ def present(stage: Stage, found: Redundancy, results: Results, display: Display)
     return Presentation(
         "Redundancy: an elastic screening" if found.method == "screening" else "Redundancy",
         summary={"redundancy": summary(found, keys.live)},
-        answers=answers(found, keys.live, display),
+        answers=answers(found, sum_name(keys.live), display),
         warnings=found.warnings,
-        assumptions=[note for note in assumptions(found, keys, display) if note not in stated],
-        figures=figures(found, keys.live, display),
+        assumptions=[note for note in assumptions(found, display) if note not in stated],
+        figures=figures(found, sum_name(keys.live), display),
         sheets=files.sheets(found),
         files=files.fields(found),
     )
 
 
 def depends_on(stage: Stage) -> object:
-    return stage.model, stage.crack, stage.loads, stage.redundancy, stage.redundancy and dead_loads(stage)
+    return stage.model, stage.crack, stage.loads, method_of(stage), stage.redundancy and dead_loads(stage)
 
 
 def restore(stage: Stage, folder: Path) -> Redundancy:

@@ -1,28 +1,36 @@
 """The redundancy object of summary.json."""
 
 import math
+from dataclasses import asdict, fields
 from typing import Any
 
 from fracspan.fracture import Capacity, Criterion, Redundancy
 from fracspan.fracture._internal import Tip
 
 MEGA = 1e6
+FLAGS = ("decisive", "lanes", "unconfirmed", "is_margin", "advisory")
+"""A criterion's fields that are written only where they differ from their defaults."""
 
 
-def summary(found: Redundancy, live: str) -> dict[str, Any]:
+def summary(found: Redundancy, live: str | tuple[str, ...]) -> dict[str, Any]:
     written: dict[str, Any] = {
         "type": found.method,
         "verdict": found.verdict,
         "governing": None
         if found.governing is None
         else {"check": found.governing[0].title, **_criterion(found.governing[1])},
-        "live": live,
+        "live": live if isinstance(live, str) else list(live),
         "dead": list(found.dead),
         "damage": _tip(found.tip),
         "gauge_length_m": found.gauge_length,
         "unknowns": found.unknowns,
         "checks": [
-            {"name": check.title, "passed": check.passed, "criteria": [_criterion(each) for each in check.criteria]}
+            {
+                "name": check.title,
+                "passed": check.passed,
+                "criteria": [_criterion(each) for each in check.criteria],
+                "loads": [asdict(term) for term in check.loads],
+            }
             for check in found.checks
         ],
     }
@@ -65,8 +73,10 @@ def _criterion(criterion: Criterion) -> dict[str, Any]:
     written = {
         key: getattr(criterion, key) for key in ("name", "value", "limit", "must_be", "member", "unit", "passed")
     }
-    if not criterion.decisive:
-        written["decisive"] = False
+    written |= {"ratio": criterion.ratio, "place_m": criterion.place}
+    for field in fields(Criterion):
+        if field.name in FLAGS and getattr(criterion, field.name) != field.default:
+            written[field.name] = getattr(criterion, field.name)
     if criterion.bounds is not None:
         written |= {"bounds": list(criterion.bounds), "reason": "an analysis ended early; null stands for no bound"}
     elif not math.isfinite(criterion.value):

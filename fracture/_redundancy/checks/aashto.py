@@ -8,20 +8,23 @@ import numpy as np
 from pydantic import Field, StrictBool
 
 from fracspan import fem
-from fracspan.core import FloatArray, InputError, IntArray, Number, Parameters, PositiveNumber, match_name
+from fracspan.core import FloatArray, InputError, IntArray, Number, PositiveNumber, match_name
 
 from ..._mesh.crack_mesh import shell_facets
-from ..keys import LoadFactor, LoadNames
-from ..results import CheckResult, Criterion
-from ..site import FractureSite, largest_movement
-from ..trials import Trials, completed
-from .ratios import UNCONFIRMED
+from ..criteria import FactoredLoad
+from ..keys import LoadFactor, LoadNames, OwnLiveLoad
+from ..movement import movement_criterion
+from ..results import CheckResult, Criterion, Snapshot
+from ..site import FractureSite
+from ..trials import AFTER, BEFORE, Trials, completed
+from .ratios import UNCONFIRMED, is_preset
 
 _Share = Annotated[Number, Field(ge=0, le=3)]
 _FURTHER = "further live load"
+_NOTES = (f"The AASHTO factors and limits {UNCONFIRMED}",)
 
 
-class _Combination(Parameters):
+class _Combination(OwnLiveLoad):
     fracture_control_plan: StrictBool = False
     """Whether the steel was made to a fracture control plan, which lowers the default factors."""
     wearing_surface: LoadNames = ()
@@ -50,9 +53,24 @@ class _Combination(Parameters):
         surface = self.wearing_surface_factor or (1.05 if self.fracture_control_plan else 1.25)
         return {name: surface if name in surfacing else components for name in site.dead}
 
+    def _dead_terms(self, trials: Trials) -> list[FactoredLoad]:
+        surfacing = [match_name(name, trials.site.dead) for name in self.wearing_surface]
+        terms = []
+        for name, factor in self._dead(trials.site).items():
+            key = "wearing_surface_factor" if name in surfacing else "component_factor"
+            terms += trials.terms({name: factor}, BEFORE, unconfirmed=is_preset(self, key))
+        return terms
+
+    def _further_terms(self, trials: Trials, live: dict[str, float]) -> list[FactoredLoad]:
+        further = {name: factor * self.further_live_load for name, factor in live.items() if self.further_live_load}
+        return trials.terms(further, "on top, only to be carried", unconfirmed=is_preset(self, "further_live_load"))
+
+    def _marked(self, criteria: list[Criterion], *keys: str) -> list[Criterion]:
+        return [replace(each, unconfirmed=is_preset(self, *keys)) for each in criteria]
+
     def _strength(
         self, trials: Trials, title: str, phases: list[fem.Phase], live: dict[str, float]
-    ) -> tuple[fem.NonlinearResult, list[Criterion]]:
+    ) -> tuple[fem.NonlinearResult, list[Criterion], Snapshot]:
         """Run the combination and the further live load, and check the strains under the combination itself."""
         further = [trials.adding(_FURTHER, {name: factor * self.further_live_load for name, factor in live.items()})]
         further = further if self.further_live_load else []
@@ -62,14 +80,13 @@ class _Combination(Parameters):
         whole, step, site = completed(main, phases), main.phases[-1].peak, trials.site
         if whole and further:
             criteria.append(trials.carried("share of the further live load carried", result, phases + further))
-        member, strain = trials.worst_strain(step)
-        strains = [Criterion("peak plastic strain", strain, self.peak_strain, member=member)]
+        strains = self._marked([trials.strain_criterion("peak plastic strain", step, self.peak_strain)], "peak_strain")
         trials.warnings.extend(f"{title}: {warning}" for warning in trials.mesh_warnings(step, self.peak_strain))
-        strains += self._mean_strain(site, np.abs(trials.cells(step, "membrane_strain")))
-        member, strain = trials.crushing(step)
-        if member:
-            strains.append(Criterion("concrete strain", strain, self.concrete_strain, member=member))
-        return result, criteria + [each if whole else replace(each, bounds=(each.value, math.inf)) for each in strains]
+        means = self._mean_strain(site, np.abs(trials.cells(step, "membrane_strain")))
+        strains += self._marked(means, "mean_strain_over_yield", "mean_strain")
+        strains += self._marked(trials.crushing_criteria(step, self.concrete_strain), "concrete_strain")
+        criteria += [each if whole else replace(each, bounds=(each.value, math.inf)) for each in strains]
+        return result, criteria, trials.snapshot(f"Broken, under {title}", step)
 
     def _mean_strain(self, site: FractureSite, strains: FloatArray) -> list[Criterion]:
         moduli = np.array([part.section.material.modulus for part in site.structure.parts])[site.gauge.parts]
@@ -82,7 +99,8 @@ class _Combination(Parameters):
             means = section_means(site, cells, strains[cells])
             worst = int(np.argmax(means / limits[cells]))
             name, limit = site.gauge.names[site.gauge.members[cells[worst]]], float(limits[cells[worst]])
-            found.append(Criterion("mean strain in a flange or web", float(means[worst]), limit, member=name))
+            mean, place = float(means[worst]), site.gauge.place(cells[worst])
+            found.append(Criterion("mean strain in a flange or web", mean, limit, member=name, place=place))
         return sorted(found, key=lambda criterion: -criterion.usage)[:1]
 
 
@@ -96,13 +114,17 @@ class AashtoRedundancyI(_Combination):
 
     def evaluate(self, trials: Trials) -> CheckResult:
         """Load the intact structure, break it, and add the amplification."""
-        live = {trials.settings.live: self.live_factor or (0.85 if self.fracture_control_plan else 1.0)}
+        live = {trials.live(self.live): self.live_factor or (0.85 if self.fracture_control_plan else 1.0)}
         factors = self._dead(trials.site) | live
         phases = [*trials.loading(factors), trials.fracture()]
+        loads = self._dead_terms(trials) + trials.terms(live, BEFORE, unconfirmed=self.live_factor is None)
         if self.amplification:
-            phases.append(trials.adding("amplification", {n: f * self.amplification for n, f in factors.items()}))
-        _, criteria = self._strength(trials, "Redundancy I", phases, live)
-        return CheckResult("AASHTO Redundancy I", tuple(criteria), (f"The AASHTO factors and limits {UNCONFIRMED}",))
+            added = {name: factor * self.amplification for name, factor in factors.items()}
+            phases.append(trials.adding("amplification", added))
+            loads += trials.terms(added, "added for the sudden release", unconfirmed=is_preset(self, "amplification"))
+        _, criteria, state = self._strength(trials, "Redundancy I", phases, live)
+        loads += self._further_terms(trials, live)
+        return CheckResult("AASHTO Redundancy I", tuple(criteria), _NOTES, snapshot=state, loads=tuple(loads))
 
 
 class AashtoRedundancyII(_Combination):
@@ -120,25 +142,35 @@ class AashtoRedundancyII(_Combination):
     """The largest change that it may make to the deck's cross slope."""
 
     def named_loads(self) -> dict[str, str]:
-        """The trucks, if they are named."""
-        return {"trucks": self.trucks} if self.trucks else {}
+        """Its own live load and the trucks, if they are named."""
+        return super().named_loads() | ({"trucks": self.trucks} if self.trucks else {})
 
     def evaluate(self, trials: Trials) -> CheckResult:
         """Break the structure under the factored dead load, and add the factored live load."""
         site, factor = trials.site, self.live_factor or (1.30 if self.fracture_control_plan else 1.50)
-        live, trucks = {trials.settings.live: factor}, self.trucks or trials.settings.live
+        own = trials.live(self.live)
+        live, trucks = {own: factor}, self.trucks or own
         live[trucks] = live.get(trucks, 0.0) + factor * self.dynamic_allowance
         phases = [*trials.loading(self._dead(site)), trials.fracture(), trials.adding("live", live)]
-        result, criteria = self._strength(trials, "Redundancy II", phases, live)
+        result, criteria, state = self._strength(trials, "Redundancy II", phases, live)
         for fracture in (phase for phase in result.phases if phase.name == "fracture"):
             change = fracture.peak.displacements - fracture.steps[0].displacements
             limit = site.span / self.span_over_deflection
-            service = [Criterion("deflection added under dead load", largest_movement(change), limit, unit="m")]
+            sag = movement_criterion("deflection added under dead load", site, change, limit)
+            service = self._marked([sag], "span_over_deflection")
             if (slope := cross_slope(site, change)) is not None:
-                service.append(Criterion("change of cross slope", slope, self.cross_slope))
+                deck = site.gauge.names[site.gauge.members[np.argmax(site.shell_roles.roles == "deck")]]
+                x, y, z = site.structure.nodes[site.cut.pairs[0, 0]].tolist()
+                turn = Criterion("change of cross slope", slope, self.cross_slope, member=deck, place=(x, y, z))
+                service += self._marked([turn], "cross_slope")
             whole = fracture.ending == "target"
             criteria += [each if whole else replace(each, bounds=(each.value, math.inf)) for each in service]
-        return CheckResult("AASHTO Redundancy II", tuple(criteria), (f"The AASHTO factors and limits {UNCONFIRMED}",))
+        loads = self._dead_terms(trials) + trials.terms({own: factor}, AFTER, unconfirmed=self.live_factor is None)
+        if allowance := factor * self.dynamic_allowance:
+            is_recalled = is_preset(self, "dynamic_allowance")
+            loads += trials.terms({trucks: allowance}, "added as dynamic allowance", unconfirmed=is_recalled)
+        loads += self._further_terms(trials, live)
+        return CheckResult("AASHTO Redundancy II", tuple(criteria), _NOTES, snapshot=state, loads=tuple(loads))
 
 
 def section_means(site: FractureSite, cells: IntArray, values: FloatArray) -> FloatArray:

@@ -1,6 +1,7 @@
 """The broken structure's run to collapse, repeated with elements of half the size."""
 
 import math
+from typing import ClassVar
 
 import numpy as np
 
@@ -18,6 +19,7 @@ _LEAST_STRAIN = 0.01  # of the limit. Where steel has only begun to yield, a lar
 class MeshHalving(Parameters):
     """Whether the capacity and the strains hold on a mesh of half the size. If not, the verdict is left open."""
 
+    needs_capacity: ClassVar[bool] = True
     capacity_change: PositiveNumber = 0.05
     """The largest relative change in the live-load factor that the broken structure carries."""
     strain_change: PositiveNumber = 0.10
@@ -49,12 +51,12 @@ class MeshHalving(Parameters):
             for each in criteria[1:]
             if each.passed is None and not math.isnan(each.value)
         ]
-        return CheckResult(_TITLE, tuple(criteria), (f"{note}.",), tuple(warnings))
+        return CheckResult(_TITLE, tuple(criteria), (f"{note}.",), tuple(warnings), loads=trials.collapse_loads())
 
 
 def _change(name: str, before: float, after: float, least: float, limit: float, member: str) -> Criterion:
     change = 0.0 if before == after else abs(after - before) / max(before, after, least)
-    return Criterion(f"change in {name}", change, limit, member=member, decisive=False)
+    return Criterion(f"change in {name}", change, limit, member=member, decisive=False, is_margin=False)
 
 
 def _comparable(first: Capacity, second: Capacity) -> tuple[float, float]:

@@ -1,21 +1,22 @@
 """Plastic strain against the failure strain as the crack lengthens (Hartung 2016, section 5.5)."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from fracspan import fem
-from fracspan.core import Parameters, PositiveNumber, match_name
+from fracspan.core import PositiveNumber, match_name
 
 from ..._path import Tip
 from ..damage import locate
-from ..keys import Damage
-from ..results import CheckResult, Criterion, StrainAtLength
+from ..keys import Damage, OwnLiveLoad
+from ..results import CheckResult, StrainAtLength
 from ..site import largest_movement
-from ..trials import Trials, completed
+from ..trials import BEFORE, Trials, completed
 
 
-class PlasticStrain(Parameters):
+class PlasticStrain(OwnLiveLoad):
     """Equivalent plastic strain by member under the factored design load, for a series of crack lengths."""
 
     limit: PositiveNumber | None = None
@@ -27,7 +28,9 @@ class PlasticStrain(Parameters):
     def evaluate(self, trials: Trials) -> CheckResult:
         """Hold the factored design load while the crack runs from each length to the next."""
         tips = self._tips(trials)
-        loading = trials.loading(trials.settings.design_factors)
+        factors = dict(trials.settings.design_factors)
+        factors[trials.live(self.live)] = factors.pop(trials.settings.live)
+        loading = trials.loading(factors)
         runs = [
             trials.fracture(tip, since, f"crack to {tip.a:.3g} m" if not tip.through else "cutting through")
             for since, tip in zip([None, *tips], tips, strict=False)
@@ -36,19 +39,18 @@ class PlasticStrain(Parameters):
         result = trials.run("Factored design load", phases)
         reached = [phase.steps[-1] for phase in result.phases[len(loading) :] if phase.ending == "target"]
         last = result.phases[-1].steps[-1] if completed(result, phases) else result.phases[-1].peak
-        member, strain = trials.worst_strain(last)
-        bounds = None if completed(result, phases) else (strain, math.inf)
         limit = self.limit or trials.settings.failure_strain
-        criteria = (
-            trials.carried("share of the load carried", result, phases),
-            Criterion("plastic strain", strain, limit, member=member, bounds=bounds),
-        )
+        found = [trials.strain_criterion("plastic strain", last, limit)]
+        found += trials.crushing_criteria(last, trials.settings.crushing_strain)
+        if not completed(result, phases):
+            found = [replace(each, bounds=(each.value, math.inf)) for each in found]
         return CheckResult(
             "Plastic strain under the factored design load",
-            criteria,
+            (trials.carried("share of the load carried", result, phases), *found),
             warnings=trials.mesh_warnings(last, limit),
-            series=tuple(_state(trials, tip, step) for tip, step in zip(tips, reached, strict=False)),
+            series=tuple(_state(trials, factors, tip, step) for tip, step in zip(tips, reached, strict=False)),
             snapshot=trials.snapshot(f"Under the factored design load, after {result.phases[-1].name}", last),
+            loads=tuple(trials.terms(factors, BEFORE)),
         )
 
     def _tips(self, trials: Trials) -> list[Tip]:
@@ -64,12 +66,14 @@ class PlasticStrain(Parameters):
         return [by_pairs[count] for count in sorted(by_pairs) if count]
 
 
-def _state(trials: Trials, tip: Tip, step: fem.Step) -> StrainAtLength:
-    site, k = trials.site, math.nan
-    for segment in site.curve.segments if site.curve and not tip.through else ():
+def _state(trials: Trials, given: dict[str, float], tip: Tip, step: fem.Step) -> StrainAtLength:
+    site, k, terms = trials.site, math.nan, trials.terms(given, BEFORE)
+    # The K curve knows each load only where the study put it.
+    is_known = not tip.through and not any(term.load in site.pattern.moved for term in terms)
+    for segment in site.curve.segments if site.curve and is_known else ():
         a = tip.s + segment.offset
         if site.curve and segment.name == tip.segment and segment.start < a <= segment.a[-1] * 1.001:
-            factors = {match_name(n, site.curve.loads) or n: f for n, f in trials.settings.design_factors.items()}
+            factors = {match_name(term.load, site.curve.loads) or term.load: term.factor or 0.0 for term in terms}
             k = float(site.curve.equivalent(factors, min(a, segment.end)))
     touching = site.at_tip(tip)
     averaged = site.gauge.average(trials.cells(step, "plastic_strain"))
