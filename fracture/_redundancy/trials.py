@@ -123,7 +123,7 @@ class Trials:
     def _run(
         self, title: str, phases: Sequence[fem.Phase], limit: float, *, to_peak: bool = True
     ) -> fem.NonlinearResult:
-        """Every nonlinear analysis is made here. It stops at a movement of `limit`, or without `to_peak` a strain limit."""
+        """Every nonlinear analysis is made here. `limit` is the movement at which it stops."""
         cut = self.site.cut
 
         def stop(phase: str, step: fem.Step) -> bool:

@@ -47,6 +47,11 @@ class InLanes(LoadKeys):
             raise ValueError("give either lanes or offset")
         return self
 
+    def _spread_width(self, road: Roadway, width: float = LOADED_WIDTH) -> float:
+        """That of a uniform load. The standard 10 ft are narrowed to fit narrower lanes."""
+        is_standard = width == LOADED_WIDTH and self.offset is None
+        return min([width, *(lane.width for lane in road.lanes if is_standard)])
+
     def _middle(self, road: Roadway, lane: int, width: float) -> float:
         if self.placement == "centred":
             return road.lanes[lane - 1].offset

@@ -216,20 +216,19 @@ class LaneLoad(InLanes):
     intensity: Annotated[float, Quantity("N/m", positive=True)] = _LANE_LOAD
     """The load per unit length of each lane."""
     width: Annotated[Length, Field(le=100)] = LOADED_WIDTH
-    """The width over which it is spread."""
+    """The width over which it is spread. By default 10 ft, or a narrower lane's own."""
     over: Annotated[tuple[LoadedLength, ...], Field(min_length=1)] | None = None
     """The loaded lengths. By default those on which it opens the crack, judged as for a truck's `position`."""
 
     def apply(self, model: BuiltModel) -> AppliedLoad:
         """Set the load on any model that has a roadway."""
         road = roadway_of(model, "a lane load")
-        tracks = self.tracks(road, self.width)
+        width = self._spread_width(road, self.width)
+        tracks = self.tracks(road, width)
         offsets = tracks.values()
 
         def place(influence: CrackInfluence) -> AppliedLoad:
-            found = {
-                y: _lane_weights(influence, y, self.factor * self.intensity, self.width, self.over) for y in offsets
-            }
+            found = {y: _lane_weights(influence, y, self.factor * self.intensity, width, self.over) for y in offsets}
             if not (weights := [part for parts, _ in found.values() for part in parts]):
                 raise InputError("over: nowhere in its lanes does it open the crack; give the loaded lengths")
             lanes = tuple(LoadedLane(y, (), lengths) for y, (_, lengths) in found.items())
@@ -255,15 +254,14 @@ class DesignLoad(_Standing):
     def apply(self, model: BuiltModel) -> AppliedLoad:
         """Set the load on any model that has a roadway."""
         road = roadway_of(model, "a design load")
-        tracks = self.tracks(road, LOADED_WIDTH, all_by_default=True)
+        width = self._spread_width(road)
+        tracks = self.tracks(road, width, all_by_default=True)
         vehicle = _three_axles(14 * FOOT) if self.vehicle == "truck" else Vehicle((25 * KIP,) * 2, (4 * FOOT,))
         factor, swing = self.factor * self.dynamic_factor, self._swing(4 / 3 / self.dynamic_factor)
 
         def place(influence: CrackInfluence) -> AppliedLoad:
             trucks, lanes, warnings = self._stand(influence, vehicle, tracks, factor, swing)
-            uniform = [
-                _lane_weights(influence, y, self.factor * _LANE_LOAD, LOADED_WIDTH, None) for y in tracks.values()
-            ]
+            uniform = [_lane_weights(influence, y, self.factor * _LANE_LOAD, width, None) for y in tracks.values()]
             load = applied(road, [together([trucks, *(part for parts, _ in uniform for part in parts)])])
             loaded = tuple(replace(lane, lengths=lengths) for lane, (_, lengths) in zip(lanes, uniform, strict=True))
             load = replace(load, warnings=warnings, arrangement=Arrangement(self.vehicle, loaded))
