@@ -37,7 +37,7 @@ from ._redundancy.checks.capacity import CollapseCapacity
 from ._redundancy.checks.mesh_halving import MeshHalving
 from ._redundancy.checks.plastic_strain import PlasticStrain
 from ._redundancy.checks.ratios import FrangopolCurley, Nchrp406
-from ._redundancy.criteria import Criterion, FactoredLoad
+from ._redundancy.criteria import CombinationTerm, Criterion
 from ._redundancy.keys import RedundancyKeys
 from ._redundancy.nonlinear import NonlinearRedundancy
 from ._redundancy.protocols import RedundancyCheck, RedundancyMethod
@@ -62,6 +62,7 @@ __all__ = [
     "CentreCrack",
     "CheckResult",
     "CollapseCapacity",
+    "CombinationTerm",
     "Crack",
     "CrackAnalysis",
     "CrackCase",
@@ -75,7 +76,6 @@ __all__ = [
     "EdgeCrack",
     "Equilibrium",
     "Extractor",
-    "FactoredLoad",
     "FilletWeld",
     "FlawAnalysis",
     "FlawModel",

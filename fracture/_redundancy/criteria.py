@@ -81,7 +81,7 @@ def most_severe(criteria: Iterable[Criterion]) -> Criterion:
 
 
 @dataclass(frozen=True)
-class FactoredLoad:
+class CombinationTerm:
     """One term of the load combination of a check."""
 
     load: str

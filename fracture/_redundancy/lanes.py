@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from fracspan.fem import LoadCase
 
-from .criteria import Criterion, FactoredLoad
+from .criteria import CombinationTerm, Criterion
 from .results import CheckResult
 
 
@@ -28,10 +28,12 @@ class LanePattern:
         """The study's loads that a name stands for."""
         return self.sums.get(name, (name,))
 
-    def terms(self, factors: Mapping[str, float | None], when: str, *, unconfirmed: bool = False) -> list[FactoredLoad]:
+    def terms(
+        self, factors: Mapping[str, float | None], when: str, *, unconfirmed: bool = False
+    ) -> list[CombinationTerm]:
         """Loads by name with their factors, as the report lists them."""
         return [
-            FactoredLoad(part, factor, when, self.lanes.get(part, ""), unconfirmed)
+            CombinationTerm(part, factor, when, self.lanes.get(part, ""), unconfirmed)
             for name, factor in factors.items()
             for part in self.parts(name)
         ]

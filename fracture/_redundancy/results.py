@@ -10,8 +10,8 @@ from fracspan.core import FloatArray, InputError, suggest
 from fracspan.core._internal import Displayed, data_frame
 
 from .._path import Tip
+from .criteria import CombinationTerm, Place
 from .criteria import Criterion as Criterion
-from .criteria import FactoredLoad, Place
 
 if TYPE_CHECKING:
     from fracspan.fem import Structure
@@ -64,7 +64,7 @@ class CheckResult:
     """The states at several crack lengths, if the check follows the crack."""
     snapshot: Snapshot | None = None
     """The fields of the state that it judged."""
-    loads: tuple[FactoredLoad, ...] = ()
+    loads: tuple[CombinationTerm, ...] = ()
     """The loads that it used, with their factors and lanes."""
 
     @property

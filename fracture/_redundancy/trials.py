@@ -14,7 +14,7 @@ from fracspan.core import AnalysisError, FloatArray, Progress
 from fracspan.fem import _internal as fem_internal
 
 from .._path import Tip
-from .criteria import Criterion, FactoredLoad, Place
+from .criteria import CombinationTerm, Criterion, Place
 from .keys import sum_name
 from .results import Capacity, Snapshot
 from .site import FractureSite, largest_movement
@@ -68,11 +68,13 @@ class Trials:
         """The name in `site.loads` of a check's own live load or list of loads, or else of the table's."""
         return sum_name(own or self.settings.live)
 
-    def terms(self, factors: Mapping[str, float | None], when: str, *, unconfirmed: bool = False) -> list[FactoredLoad]:
+    def terms(
+        self, factors: Mapping[str, float | None], when: str, *, unconfirmed: bool = False
+    ) -> list[CombinationTerm]:
         """Loads by name with their factors, as the report lists them: each with its lanes."""
         return self.site.pattern.terms(factors, when, unconfirmed=unconfirmed)
 
-    def collapse_loads(self, live: str | None = None) -> tuple[FactoredLoad, ...]:
+    def collapse_loads(self, live: str | None = None) -> tuple[CombinationTerm, ...]:
         """The loads of a run to collapse."""
         dead = self.terms(dict.fromkeys(self.site.dead, 1.0), BEFORE)
         return (*dead, *self.terms({self.live(live): None}, "raised to collapse"))

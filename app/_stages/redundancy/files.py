@@ -10,7 +10,7 @@ import numpy as np
 
 from fracspan import fem
 from fracspan.core import InputError, read_table
-from fracspan.fracture import Capacity, CheckResult, Criterion, FactoredLoad, Redundancy
+from fracspan.fracture import Capacity, CheckResult, CombinationTerm, Criterion, Redundancy
 from fracspan.fracture._internal import RatedLocation, Tip
 
 from ..._presentation import Sheet
@@ -96,7 +96,7 @@ def read_result(folder: Path) -> Redundancy:
 
 
 def _check(stored: dict[str, Any]) -> CheckResult:
-    loads = tuple(FactoredLoad(**term) for term in stored.get("loads", ()))
+    loads = tuple(CombinationTerm(**term) for term in stored.get("loads", ()))
     return CheckResult(stored["name"], tuple(map(_criterion, stored["criteria"])), loads=loads)
 
 

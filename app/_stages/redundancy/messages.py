@@ -4,7 +4,7 @@ import math
 from itertools import groupby
 from typing import Literal
 
-from fracspan.fracture import Capacity, Criterion, FactoredLoad, Redundancy
+from fracspan.fracture import Capacity, CombinationTerm, Criterion, Redundancy
 from fracspan.fracture._internal import Tip
 
 from ..._display import FORCE, LENGTH, SIZE, Display, Measure, number_text
@@ -104,7 +104,7 @@ def _factor_text(capacity: Capacity, live: str) -> str:
     return text
 
 
-def _combination(loads: tuple[FactoredLoad, ...]) -> str:
+def _combination(loads: tuple[CombinationTerm, ...]) -> str:
     stages = []
     for when, terms in groupby(loads, key=lambda term: term.when):
         added = " + ".join(term.load if term.factor is None else f"{term.factor:.4g} × {term.load}" for term in terms)

@@ -11,7 +11,7 @@ from fracspan import fem
 from fracspan.core import FloatArray, InputError, IntArray, Number, PositiveNumber, match_name
 
 from ..._mesh.crack_mesh import shell_facets
-from ..criteria import FactoredLoad
+from ..criteria import CombinationTerm
 from ..keys import LoadFactor, LoadNames, OwnLiveLoad
 from ..movement import movement_criterion
 from ..results import CheckResult, Criterion, Snapshot
@@ -53,7 +53,7 @@ class _Combination(OwnLiveLoad):
         surface = self.wearing_surface_factor or (1.05 if self.fracture_control_plan else 1.25)
         return {name: surface if name in surfacing else components for name in site.dead}
 
-    def _dead_terms(self, trials: Trials) -> list[FactoredLoad]:
+    def _dead_terms(self, trials: Trials) -> list[CombinationTerm]:
         surfacing = [match_name(name, trials.site.dead) for name in self.wearing_surface]
         terms = []
         for name, factor in self._dead(trials.site).items():
@@ -61,7 +61,7 @@ class _Combination(OwnLiveLoad):
             terms += trials.terms({name: factor}, BEFORE, unconfirmed=is_preset(self, key))
         return terms
 
-    def _further_terms(self, trials: Trials, live: dict[str, float]) -> list[FactoredLoad]:
+    def _further_terms(self, trials: Trials, live: dict[str, float]) -> list[CombinationTerm]:
         further = {name: factor * self.further_live_load for name, factor in live.items() if self.further_live_load}
         return trials.terms(further, "on top, only to be carried", unconfirmed=is_preset(self, "further_live_load"))
 
