@@ -201,6 +201,16 @@ class Note:
 
 
 @dataclass(frozen=True)
+class RankedPoint:
+    """A point of a scale drawing, coloured by its place in an order."""
+
+    at: Values
+    rank: int
+    """From 1, the worst."""
+    label: str = ""
+
+
+@dataclass(frozen=True)
 class ScaleDrawing:
     """A plan, an elevation or a section, in m."""
 
@@ -217,6 +227,9 @@ class ScaleDrawing:
     stretch: float = 1.0
     """How many times their size heights are drawn."""
     caption: str = ""
+    ranked: Sequence[RankedPoint] = ()
+    last_rank: int = 1
+    """The far end of the scale of colours."""
 
 
 AnyFigure = Chart | Scene | ScaleDrawing | Listing

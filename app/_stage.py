@@ -64,6 +64,8 @@ class Stage(Parameters):
     """The stages whose results it uses where the study has them."""
     reads: ClassVar[tuple[str, ...]] = ()
     """Other tables that it looks at, without waiting for their stages. One that the study lacks is None."""
+    stands_in_for: ClassVar[tuple[str, ...]] = ()
+    """The stages of a lone crack whose tables it reads for itself. In a study that names no crack, they do not run."""
     position: ClassVar[int] = 1000
     """Where the needs leave the order open, the lower runs and is shown first. The built-in ones are below 1000."""
     module: ClassVar[str | None] = None

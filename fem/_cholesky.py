@@ -112,7 +112,10 @@ class Cholesky:
     def backward(self, forward_substituted: FloatArray) -> FloatArray:
         """The second half of a solve. Its rows are in the matrix's own order."""
         solution = np.empty(forward_substituted.shape)
-        solution[self.order] = self._substitute(forward_substituted, _BACKWARD)
+        if solution.size >= _MANY_COLUMNS * len(solution) and self._supernodes is not None:
+            solution[self.order] = self._supernodes.backward(np.array(forward_substituted, dtype=float, order="C"))
+        else:
+            solution[self.order] = self._substitute(forward_substituted, _BACKWARD)
         return solution
 
     def trailing_block(self) -> FloatArray:

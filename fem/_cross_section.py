@@ -61,9 +61,9 @@ class Members:
         self.structure, self._modulus = structure, part.section.material.modulus
         self._belongs = np.array([other is part or _act_together(part, other) for other in structure.parts])
 
-    def section(self, node: int, axis: FloatArray) -> MemberSection | None:
-        """The section through a node, of the plates joined to it in that plane. None where the member ends."""
-        structure, point = self.structure, self.structure.nodes[node]
+    def section(self, node: int, axis: FloatArray, through: FloatArray | None = None) -> MemberSection | None:
+        """The section of the plates joined to a node, in a plane through it or another point. None past their end."""
+        structure, point = self.structure, self.structure.nodes[node] if through is None else through
         cut: list[Shells | Beams] = []
         for family in structure.families.values():
             crossing = family.take(reaches_ahead(structure, family, point, axis) & self._belongs[family.parts])

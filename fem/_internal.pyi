@@ -11,7 +11,13 @@ from ._linear import reduction
 from ._loads import RestraintForces
 from ._mesh_objects import FieldMesh
 from ._reactions import Reactions, point_forces, resultant_of
-from ._section_forces import nominal_stress_weights, plainer, section_force_weights, structural_stress_weights
+from ._section_forces import (
+    nominal_stress_rows,
+    nominal_stress_weights,
+    plainer,
+    section_force_weights,
+    structural_stress_weights,
+)
 from ._stress import beam_stresses, mean_von_mises, nodal_forces, von_mises
 
 __all__ = [
@@ -34,6 +40,7 @@ __all__ = [
     "mean_von_mises",
     "mesh_file_of",
     "nodal_forces",
+    "nominal_stress_rows",
     "nominal_stress_weights",
     "plainer",
     "point_forces",

@@ -5,8 +5,10 @@ not. Weights have the shape (readings, nodes, 6); applied as a load, they give a
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from fracspan.core import FloatArray
 
@@ -39,11 +41,26 @@ def nominal_stress_weights(
     structure: Structure, section: MemberSection, point: FloatArray, face: FloatArray
 ) -> FloatArray:
     """For N/A + M y/I at a point, and for what adds to it at `point + face`: two readings."""
-    axis, moments = section.axis, section.second_moments
-    # The stress rises by g·r, where J g = axis × M.
-    slope = np.linalg.solve(moments + np.trace(moments) * np.outer(axis, axis), np.cross(axis, np.eye(3)).T)
+    axis, slope = section.axis, _stress_slope(section)
     factors = np.block([[axis / section.area, (point - section.centroid) @ slope], [np.zeros(3), face @ slope]])
     return np.tensordot(factors, section_force_weights(structure, section), axes=1)
+
+
+def nominal_stress_rows(structure: Structure, section: MemberSection, points: FloatArray) -> Any:
+    """For N/A + M y/I at each of some points, a sparse row of weights on all 6n displacements."""
+    nodes = np.unique(np.concatenate([family.nodes.ravel() for family in section.elements]))
+    axial = np.broadcast_to(section.axis / section.area, points.shape)
+    factors = np.hstack([axial, (points - section.centroid) @ _stress_slope(section)])
+    values = np.tensordot(factors, section_force_weights(structure, section)[:, nodes], axes=1)
+    columns = np.tile((6 * nodes[:, None] + np.arange(6)).ravel(), len(points))
+    starts = 6 * len(nodes) * np.arange(len(points) + 1)
+    return sparse.csr_array((values.ravel(), columns, starts), shape=(len(points), 6 * len(structure.nodes)))
+
+
+def _stress_slope(section: MemberSection) -> FloatArray:
+    """For each component of the moment M, the g by which stress rises as g·r, where J g = axis × M."""
+    axis, moments = section.axis, section.second_moments
+    return np.asarray(np.linalg.solve(moments + np.trace(moments) * np.outer(axis, axis), np.cross(axis, np.eye(3)).T))
 
 
 def structural_stress_weights(

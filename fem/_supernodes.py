@@ -80,3 +80,11 @@ class Supernodes:
                 right[rows[width:]] -= panel[width:] @ right[start:stop]
                 reached[rows[width:]] = True
         return right
+
+    def backward(self, right: FloatArray) -> FloatArray:
+        """L⁻ᵀ right for many columns at once, overwriting them."""
+        for node in reversed(range(len(self.columns) - 1)):
+            (rows, panel), start, stop = self._panel(node), self.columns[node], self.columns[node + 1]
+            own = right[start:stop] - panel[stop - start :].T @ right[rows[stop - start :]]
+            right[start:stop] = dtrsm(1.0, panel[: stop - start], own.T, side=1, lower=1).T
+        return right

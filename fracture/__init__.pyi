@@ -45,6 +45,9 @@ from ._redundancy.results import Capacity, CheckResult, Redundancy
 from ._redundancy.screening import Screening
 from ._redundancy.site import FractureSite
 from ._redundancy.trials import Trials
+from ._register.case import NominalStresses, RegisterCase
+from ._register.keys import BridgeDetail
+from ._register.stresses import DetailStress
 from ._segment_curve import Positions, SegmentCurve, SiteStress
 from ._solid.block import SolidBlock
 from ._solid.keys import FilletWeld
@@ -57,6 +60,7 @@ __all__ = [
     "AlbrechtYamada",
     "AppliedLoad",
     "Arrangement",
+    "BridgeDetail",
     "BuiltModel",
     "Capacity",
     "CentreCrack",
@@ -73,6 +77,7 @@ __all__ = [
     "Criterion",
     "Curve",
     "CutStructure",
+    "DetailStress",
     "EdgeCrack",
     "Equilibrium",
     "Extractor",
@@ -99,6 +104,7 @@ __all__ = [
     "Model",
     "Nchrp406",
     "NominalSection",
+    "NominalStresses",
     "NonlinearRedundancy",
     "PathSegment",
     "PeriodicCracks",
@@ -109,6 +115,7 @@ __all__ = [
     "RedundancyKeys",
     "RedundancyMethod",
     "Refined",
+    "RegisterCase",
     "Screening",
     "SegmentCurve",
     "SiteStress",

@@ -17,6 +17,8 @@ from ._redundancy.keys import RedundancyKeys, sum_name
 from ._redundancy.loads import dead_load_names
 from ._redundancy.results import LoadSharing, RatedLocation, Snapshot, StrainAtLength
 from ._redundancy.system import SystemVariables, collapse_probability
+from ._register.keys import DetailsField, ListedDetail
+from ._register.sites import DetailSite, names_text
 from ._segment_curve import Positions, TipCurves
 from ._weld_toe import weld_toe_stress
 
@@ -28,10 +30,13 @@ __all__ = [
     "CrackFields",
     "CrackedState",
     "CurveField",
+    "DetailSite",
+    "DetailsField",
     "EdgeCrack",
     "FlawedPlate",
     "GirderName",
     "InfinitePlate",
+    "ListedDetail",
     "LoadModelFile",
     "LoadSharing",
     "ModelCrack",
@@ -60,6 +65,7 @@ __all__ = [
     "load_model_path",
     "long_attachment_warning",
     "mode_weights",
+    "names_text",
     "path_plates",
     "read_load_model",
     "sum_name",

@@ -71,7 +71,7 @@ class Draft:
     @property
     def seam_nodes(self) -> IntArray:
         """Every node that the crack may part."""
-        return np.concatenate([part.nodes for part in self.seam])
+        return np.concatenate([np.zeros(0, np.int64), *(part.nodes for part in self.seam)])
 
     def nodes_on(self, start: ArrayLike, end: ArrayLike) -> IntArray:
         """The nodes on a straight line, in order from its start."""

@@ -81,6 +81,7 @@ class Sketch:
         self._cracks: list[tuple[CrackLine, float, Role]] = []
         self._sets: list[tuple[str, FloatArray]] = []
         self._deck = ""
+        self._needs_crack = True
         self._roadway: Callable[[Structure, str, FloatArray], DeckRoadway] | None = None
 
     @property
@@ -272,10 +273,11 @@ class Sketch:
 
         self._check_size()
         cracks, lines = [crack for crack, _, _ in self._cracks], np.array(self._lines).reshape(-1, 2, 3)
-        strips = lay_strips(
-            cracks, self._panels, lines, rows=0 if self.coarse else 3, growth=0.5 if self.coarse else 0.12
-        )
-        spots = np.array(self._spots).reshape(-1, 4)
+        rows, growth = (0, 0.5) if self.coarse else (3, 0.12)
+        strips = lay_strips(cracks, self._panels, lines, rows=rows, growth=growth) if cracks else []
+        # The mesher grades from somewhere. Without a crack, a spot that asks for no smaller elements serves.
+        idle = [] if cracks else [np.append(self._panels[0].corners[0], max(panel.size for panel in self._panels))]
+        spots = np.array([*self._spots, *idle]).reshape(-1, 4)
         mesh = mesh_panels(self._panels, lines, strips, spots, growth=self._scale * (0.45 if self.coarse else 0.27))
         draft = Draft(mesh, self._fills, symmetric=self.symmetric, max_size=self.max_size, roles=self._roles)
         for crack, origin, role in self._cracks:
@@ -306,7 +308,7 @@ class Sketch:
         return self._lines[-1]
 
     def _check_size(self) -> None:
-        if not any(self._fills) or not any(role == "tip" for _, _, role in self._cracks):
+        if not any(self._fills) or (self._needs_crack and not any(role == "tip" for _, _, role in self._cracks)):
             raise InputError("a sketch needs at least one plate and one crack segment")
         count = sum(max(panel.area / panel.size**2, 1) for panel in self._panels)
         if count > _MOST_ELEMENTS:

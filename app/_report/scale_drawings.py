@@ -14,6 +14,7 @@ from .._presentation import Dimension, Label, Note, ScaleDrawing
 
 _WIDTH, _TALLEST, _SIDE = 7.2, 3.4, 0.55
 _FONT, _SMALLEST_FONT, _LINE = 8.0, 6.5, 0.17
+_LABEL_ROOM, _LONGEST_LABEL, _LABEL_SLANT = 0.95, 34, 28
 _RED, _INK = "#d62728", "#1c2126"
 _PENS = {
     "deck": ("#9a8f7a", 0.7),
@@ -46,6 +47,7 @@ def drawing_svg(drawing: ScaleDrawing, display: Display) -> bytes:
     scale = min((_WIDTH - 2 * _SIDE) / size[0], _TALLEST / size[1])
     key = [line for label in drawing.key for line in textwrap.wrap(label_text(label, display), 125)]
     above = 0.25 + max([0.0, *(each.shift for each in drawing.dimensions if each.start[1] == each.end[1])]) / 72
+    above += _LABEL_ROOM * any(point.label for point in drawing.ranked)
     below = 0.5 + _LINE * len(key)
     height = below + scale * size[1] + above
 
@@ -63,6 +65,8 @@ def drawing_svg(drawing: ScaleDrawing, display: Display) -> bytes:
             _draw_dimension(axes, dimension, inches([dimension.start, dimension.end]), display)
         for note in drawing.notes:
             _draw_note(axes, note, inches(note.at), display)
+        if drawing.ranked:
+            _draw_ranked(axes, drawing, inches, height - above + 0.2)
         for row, line in enumerate(reversed(key)):
             axes.text(_WIDTH / 2, 0.05 + _LINE * row, line, ha="center")
         image = io.BytesIO()
@@ -85,6 +89,31 @@ def _draw_structure(axes: Any, drawing: ScaleDrawing, inches: Any) -> None:
         axes.plot(*inches(drawing.lines["crack"][0, 0]), "o", color=_RED, fillstyle="none", markersize=8, zorder=3)
     if len(drawing.bearings):
         axes.plot(*inches(drawing.bearings).T, "^", color="#009e73", markersize=5, zorder=2)
+
+
+def _draw_ranked(axes: Any, drawing: ScaleDrawing, inches: Any, level: float) -> None:
+    """The points with the worst on top, their labels in a slanting row at a level, and the scale of colours."""
+    from matplotlib.colors import LogNorm
+    from scipy.optimize import isotonic_regression
+
+    points = sorted(drawing.ranked, key=lambda point: -point.rank)
+    places, ranks, last = inches([each.at for each in points]), [each.rank for each in points], drawing.last_rank
+    sizes = [42 if point.label else 12 for point in points]
+    style = {"cmap": "RdYlBu", "norm": LogNorm(1, max(last, 2)), "edgecolors": _INK, "linewidths": 0.3, "zorder": 5}
+    dots = axes.scatter(*places.T, s=sizes, c=ranks, **style)
+    scale = axes.figure.colorbar(
+        dots, axes.inset_axes((0.6, 0.27, 1.6, 0.07), transform=axes.transData), location="bottom"
+    )
+    scale.set_ticks([1, max(last, 2)], labels=["rank 1", str(max(last, 2))], fontsize=_SMALLEST_FONT)
+    scale.minorticks_off()
+    named = sorted((tuple(at), each.label) for at, each in zip(places, points, strict=True) if each.label)
+    # The labels keep their order, and move no further than they must to clear each other.
+    room = 0.27 * np.arange(len(named))
+    starts = isotonic_regression([x for (x, _), _ in named] - room).x if named else room
+    for (at, label), x in zip(named, np.clip(starts, 0.1, _WIDTH - 1.7 - room.max(initial=0)) + room, strict=True):
+        axes.plot([at[0], x, x], [at[1], level - 0.06, level], color="#555555", linewidth=0.4, zorder=4)
+        text = label if len(label) <= _LONGEST_LABEL else label[: _LONGEST_LABEL - 1] + "…"
+        axes.text(x, level + 0.02, text, rotation=_LABEL_SLANT, rotation_mode="anchor", fontsize=7, color=_INK)
 
 
 def _draw_dimension(axes: Any, dimension: Dimension, ends: FloatArray, display: Display) -> None:

@@ -63,7 +63,7 @@ def _faults(stage: type[Stage]) -> Iterator[str]:
             yield f"{key} is one of the study's own keys"
         if field.default is not None or field.alias:
             yield f"its table {key} must default to None and have no alias"
-    for key in ("needs", "optional_needs", "reads"):
+    for key in ("needs", "optional_needs", "reads", "stands_in_for"):
         if not isinstance(names := getattr(stage, key), tuple | list) or not all(isinstance(n, str) for n in names):
             yield f'{key} must be a tuple of names, such as ("life",)'
     if not isinstance(stage.position, int | float):
@@ -113,6 +113,9 @@ def stages_of(study: object) -> dict[str, Stage]:
         for name, stage in usable.items()
         if any(getattr(study, key) not in (None, {}, ()) for key in stage.model_fields)
     ]
+    if getattr(study, "crack", None) is None and not getattr(study, "cracks", None):
+        idle = {other for name in present for other in usable[name].stands_in_for}
+        present = [name for name in present if name not in idle]
     stages = {}
     for name in in_order(present):
         owners = [usable[each] for each in (name, *all_needs(usable[name])) if each in usable]

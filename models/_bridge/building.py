@@ -9,11 +9,10 @@ from fracspan.fracture import Crack
 
 from .._creep import CreepingBridge
 from .._draft import Draft
-from .._girder.cracking import checked_crack, details_at, draw_crack, draw_other_details
+from .._girder.cracking import checked_crack, details_at, draw_crack, draw_other_details, draw_uncracked
 from .._girder.details import StopHole
 from .._girder.line import GirderLine
 from .._girder.plates import draw_girder
-from .._girder.site import GirderSite
 from .._roadway.protocol import BuiltBridge
 from .._roadway.surfaces import DeckRoadway
 from . import notes
@@ -43,7 +42,7 @@ def build_bridge(keys: BridgeKeys, crack: Crack, *, coarse: bool, scale: float) 
     if crack.path == "web-gap":
         site, gap_notes, cope = with_web_gap(layout, site, spot)
     sketch = BridgeSketch(layout, spot.place, coarse=coarse, scale=scale)
-    _draw_members(sketch, layout, cracked, site, cope)
+    _draw_members(sketch, layout, cracked, site.origin[0], cope)
     draw_other_details(
         sketch, keys, crack, lambda own: site_of(layout, own, find_spot(layout, own, coarse=False), coarse=False)
     )
@@ -87,6 +86,29 @@ def build_bridge(keys: BridgeKeys, crack: Crack, *, coarse: bool, scale: float) 
     return CreepingBridge(**vars(built), long_term_modulus=long_term) if long_term and not coarse else built
 
 
+def build_uncracked_bridge(keys: BridgeKeys) -> BuiltBridge:
+    """The bridge with its details and no crack. Its stations count from the right girder's first bearing."""
+    layout = lay_out(keys, keys.height)
+    spot = find_spot(layout, Crack(), coarse=False)
+    sketch = BridgeSketch(layout, spot.place, coarse=False, scale=1.0)
+    _draw_members(sketch, layout, layout.girders[0], None, None)
+    draw_uncracked(sketch, keys, lambda own: site_of(layout, own, find_spot(layout, own, coarse=False), coarse=False))
+    draft, warp, seats = sketch.mesh(), Warp(layout), find_seats(layout)
+    join_deck(draft, layout, layout.girders[0], None)
+    seat_bridge(draft, layout, seats, warp)
+    bend(draft, sketch, warp)
+    structure, path = draft.finish(_part)
+    built = BuiltBridge(
+        structure=structure,
+        path=path,
+        assumptions=(describe_seats(seats), *notes.assumptions(layout, coarse=False)),
+        warnings=(*arching_warnings(seats), *sketch.warnings),
+        roadway=_roadway(structure, layout, warp, spot, on_top=False),
+    )
+    long_term = keys.deck.long_term_modulus
+    return CreepingBridge(**vars(built), long_term_modulus=long_term) if long_term else built
+
+
 def _laid_out_for(keys: BridgeKeys, crack: Crack, *, coarse: bool) -> tuple[Layout, Spot]:
     """The layout as deep as the cracked section, with its panels divided about it."""
     plain = lay_out(keys, keys.height, coarse=coarse)
@@ -107,12 +129,12 @@ def _at_gusset_level(layout: Layout, spot: Spot, crack: Crack) -> Crack:
 
 
 def _draw_members(
-    sketch: BridgeSketch, layout: Layout, cracked: GirderLine, site: GirderSite, cope: Cope | None
+    sketch: BridgeSketch, layout: Layout, cracked: GirderLine, crack_x: float | None, cope: Cope | None
 ) -> None:
     keys = layout.keys
     for number, (plates, line) in enumerate(zip(layout.plates, layout.girders, strict=True), 1):
         if line is cracked:
-            draw_girder(sketch, plates, line, site.origin[0], "cracked girder ")
+            draw_girder(sketch, plates, line, crack_x, "cracked girder ")
         else:
             draw_girder(sketch, plates, line, None, "other girder " if len(keys.girders) == 2 else f"girder {number} ")
     draw_frames(sketch, layout, cope)

@@ -8,9 +8,10 @@ from pydantic import model_validator
 
 from fracspan.fracture import Crack
 
+from .._register.finder import GirderFinder
 from .._roadway.protocol import BuiltBridge
 from .bearings import find_seats
-from .building import build_bridge
+from .building import build_bridge, build_uncracked_bridge
 from .checks import check_geometry
 from .keys import BridgeKeys
 from .layout import Layout, lay_out
@@ -88,6 +89,9 @@ class Bridge(BridgeKeys):
     def build(self, crack: Crack, *, coarse: bool = False) -> BuiltBridge:
         """Mesh the bridge along the path, by default in the middle of the longest span."""
         return build_bridge(self, crack, coarse=coarse, scale=1.0)
+
+    def _detail_finder(self) -> GirderFinder:
+        return GirderFinder(self, build_uncracked_bridge)
 
     def build_halved(self, crack: Crack) -> BuiltBridge:
         """The collapse mesh with shells of half the size."""

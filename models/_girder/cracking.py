@@ -101,6 +101,13 @@ def draw_other_details(
         sketch.assumptions.append(f"Detail {placed.name or number} lies at {placed.position:.4g} m and is not cracked.")
 
 
+def draw_uncracked(sketch: Sketch, girder: PlateGirder, site_of: Callable[[Crack], GirderSite]) -> None:
+    """Draw every detail that has a place, and no crack."""
+    sketch._needs_crack = False
+    with sketch._away_from_crack():
+        draw_other_details(sketch, girder, Crack(), site_of)
+
+
 def draw_crack(
     sketch: Sketch, girder: PlateGirder, plates: PlateGirder, line: GirderLine, site: GirderSite, crack: Crack
 ) -> None:

@@ -135,12 +135,24 @@ def _stops(road: Roadway, vehicle: Vehicle, direction: str, given: float | None,
         least = lane_count * (last - first) / _MOST_POSITIONS
         raise InputError(f"step: that makes more than {_MOST_POSITIONS} positions; give at least {least:.2g} m")
     regular = np.linspace(first, last, max(3, int(np.ceil((last - first) / step)) + 1))
+    if (stations := getattr(road, "detail_stations", None)) is not None:
+        return _over_details(regular, np.ravel(stations[:, None] - axles), step)
     if given is None:
         near = bearings[max(own - 2, 0)] + first - start, bearings[min(own + 1, len(bearings) - 1)] + last - end
         keep = ((regular >= near[0] - 1e-9) & (regular <= near[1] + 1e-9)) | (np.arange(len(regular)) % 3 == 0)
         keep[-1] = True
         regular = regular[keep]
     peaks = road.crack_station - axles
+    clear = np.abs(regular[:, None] - peaks).min(axis=1) > step / 4
+    clear[[0, -1]] = True
+    return np.unique(np.concatenate([regular[clear], peaks]))
+
+
+def _over_details(regular: FloatArray, peaks: FloatArray, step: float) -> FloatArray:
+    """The stops for many details at once. Where they crowd, an axle may stand a 16th of a step off its detail."""
+    peaks, fine = np.unique(peaks.round(3)), step / 8
+    if len(peaks) > len(regular):
+        peaks = np.unique(np.round(peaks / fine)) * fine
     clear = np.abs(regular[:, None] - peaks).min(axis=1) > step / 4
     clear[[0, -1]] = True
     return np.unique(np.concatenate([regular[clear], peaks]))

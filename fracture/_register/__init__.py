@@ -1,0 +1,1 @@
+"""Many details of one structure: their list, their nominal stresses and their cracks."""

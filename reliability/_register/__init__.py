@@ -1,0 +1,1 @@
+"""The register: every detail of a bridge, checked and ranked."""
