@@ -168,6 +168,8 @@ class Scene:
     """With z up. By default oblique, or face-on for a flat model."""
     caption: str = ""
     """A sentence or two below it."""
+    labels: Sequence[tuple[FloatArray, str]] = ()
+    """Points to mark, each with a number or a word."""
 
 
 @dataclass(frozen=True)

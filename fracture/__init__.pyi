@@ -13,6 +13,7 @@ from ._flaws.solid import SolidFlaw
 from ._flaws.table import FlawTable
 from ._flaws.weight_function import WeightFunctionFlaw
 from ._growth.criteria import HoopStress, StrainEnergyDensity, TurningCriterion
+from ._growth.hot_spots import HotSpot, HotSpots, find_hot_spots
 from ._growth.keys import CrackStart, Grow
 from ._handbook.bowness_lee import bowness_lee_magnification
 from ._handbook.curves import (
@@ -93,6 +94,8 @@ __all__ = [
     "Grow",
     "HandbookFlaw",
     "HoopStress",
+    "HotSpot",
+    "HotSpots",
     "InfinitePlate",
     "InteractionIntegral",
     "KCurve",
@@ -138,6 +141,7 @@ __all__ = [
     "curve_of_table",
     "cut",
     "equivalent_k",
+    "find_hot_spots",
     "load_model_path",
     "refine",
     "surface_crack_factors",

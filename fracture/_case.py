@@ -20,6 +20,7 @@ from ._analysis.validity import analysis_warnings
 from ._building import FixedLoad, FixedModel, apply_load, build_model, is_drawing
 from ._crack import Crack, crack_for
 from ._curve import KCurve
+from ._growth.hot_spots import HotSpots, find_hot_spots
 from ._model import AppliedLoad, BuiltModel, Load, Model
 from ._redundancy.assessment import evaluate_redundancy
 from ._redundancy.protocols import RedundancyMethod
@@ -68,6 +69,7 @@ class CrackCase(Displayed):
         self._crack = crack_for(self._model, crack)
         self._loads = _as_loads(loads, is_fixed=isinstance(self._model, FixedModel))
         self._analyses: dict[tuple[bool, str], CrackAnalysis] = {}
+        self._hot_spots: dict[tuple[str, int], HotSpots] = {}
 
     @property
     def model(self) -> Model:
@@ -101,15 +103,52 @@ class CrackCase(Displayed):
             if (known := match_name(name, self._loads)) is None:
                 raise InputError(f"{key}: there is no load {name!r}; {suggest(name, self._loads)}")
             return known
+        if len(live := self._live_loads()) != 1:
+            raise InputError(f"{key}: name the load that grows the crack, one of {', '.join(self._loads)}")
+        return live[0]
+
+    def _live_loads(self) -> list[str]:
+        """Those that are not permanent; or if there are none, all that have forces."""
         acting = {own: load for own, load in self._on_uncracked.items() if load.cases}
         live = [
             own
             for own, load in acting.items()
             if not (load.permanent if (stated := getattr(self._loads[own], "permanent", None)) is None else stated)
         ]
-        if len(live or acting) != 1:
-            raise InputError(f"{key}: name the load that grows the crack, one of {', '.join(self._loads)}")
-        return next(iter(live or acting))
+        return live or list(acting)
+
+    def hot_spots(self, load: str | None = None, *, count: int = 10) -> HotSpots:
+        """Where a crack is likely to start in the uncracked model. A user's mesh needs no path for this.
+
+        Parameters
+        ----------
+        load
+            The load that grows the crack. By default that of `crack.grow`, or the only one that is not permanent.
+        count
+            The most spots to list.
+
+        Returns
+        -------
+        HotSpots
+            Free edges, holes, corners and weld toes, by the range of stress across the likely crack.
+
+        Raises
+        ------
+        InputError
+            If the load is unknown, has no force, or is one of several and not named.
+        """
+        if self._crack.path is None and self._crack.start is None:
+            return self._from_hot_spot.hot_spots(load, count=count)
+        name = self._growing_load(load, "load" if load else "crack.grow.load")
+        if (key := (name, count)) not in self._hot_spots:
+            self._hot_spots[key] = find_hot_spots(
+                self.uncracked.structure, self._on_uncracked[name], count=count, name=name
+            )
+        return self._hot_spots[key]
+
+    @cached_property
+    def _from_hot_spot(self) -> "CrackCase":
+        return CrackCase(self._model, self._crack.model_copy(update={"start": "hot-spot"}), self._loads)
 
     @cached_property
     def built(self) -> BuiltModel:

@@ -1,5 +1,6 @@
 from ._analysis.planning import check_model
 from ._analysis.results import CrackedState, CrackFields
+from ._analysis.traction import EdgeTraction
 from ._analysis.validity import analysis_warnings
 from ._crack import GirderName, ModelCrack, PathEntry
 from ._flaws.plain import FlawedPlate
@@ -9,6 +10,8 @@ from ._handbook.given import CurveField
 from ._handbook.table import TableCurve
 from ._handbook.toe import TOE_DEPTH, faded, long_attachment_warning, worse_face
 from ._load_models.keys import LoadModelFile, ModelLane, ModelVehicle, load_model_path, read_load_model
+from ._mesh.arcs import bends
+from ._mesh.chains import place_text
 from ._mesh.cutting import crack_length
 from ._mesh.path_plates import PathPlate, path_plates
 from ._modes import MODES, kink_angle, mode_weights
@@ -33,6 +36,7 @@ __all__ = [
     "DetailSite",
     "DetailsField",
     "EdgeCrack",
+    "EdgeTraction",
     "FlawedPlate",
     "GirderName",
     "InfinitePlate",
@@ -55,6 +59,7 @@ __all__ = [
     "Tip",
     "TipCurves",
     "analysis_warnings",
+    "bends",
     "check_model",
     "collapse_probability",
     "crack_length",
@@ -67,6 +72,7 @@ __all__ = [
     "mode_weights",
     "names_text",
     "path_plates",
+    "place_text",
     "read_load_model",
     "sum_name",
     "weld_toe_stress",

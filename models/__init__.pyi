@@ -22,6 +22,7 @@ from ._girder.parts import (
 from ._girder.site import Detail, GirderSite
 from ._imported.loads import FileLoad, SetAction, SetLoad, SupportMovement
 from ._imported.model import MeshModel
+from ._imported.pin import PinAction, PinLoad
 from ._imported.roadway import SetLane, SetRoadway
 from ._imported.tables import Region, SetSection, SetSupport, SteelChanges
 from ._loads.ends import EndMoment, EndStress
@@ -84,6 +85,8 @@ __all__ = [
     "Outriggers",
     "OwnPlates",
     "Parapets",
+    "PinAction",
+    "PinLoad",
     "PlacedDetail",
     "Plate",
     "PlateAttachment",

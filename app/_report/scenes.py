@@ -66,9 +66,28 @@ def scene_png(scene: Scene, display: Display) -> bytes:
     if len(arrows):
         tails, lengths = arrows[:, 0].T, (arrows[:, 1] - arrows[:, 0]).T
         axes.quiver(*tails, *lengths, angles="xy", scale_units="xy", scale=1, color="#0050a0", width=0.002)
+    _label(scene, view, axes, size)
     image = io.BytesIO()
     figure.savefig(image, format="png", pil_kwargs={"compress_level": 3}, metadata={"Software": None})
     return image.getvalue()
+
+
+def _label(scene: Scene, view: FloatArray, axes: Any, size: float) -> None:
+    """Each label stands off from its point, in the direction that is clearest of the others and inside the picture."""
+    points = [(view @ point)[:2] for point, _ in scene.labels]
+    taken, (low, high) = list(points), np.transpose([axes.get_xlim(), axes.get_ylim()])
+    turns = np.arange(1, 13) * np.pi / 6
+    for point, (_, text) in zip(points, scene.labels, strict=True):
+        trials = point + 0.05 * size * np.column_stack([np.cos(turns), np.sin(turns)])
+        room = np.sum(1 / (np.linalg.norm(trials[:, None] - taken, axis=2) + 1e-3 * size) ** 4, axis=1) ** -0.25
+        taken.append(trials[np.argmax(np.minimum(room, 3 * np.minimum(trials - low, high - trials).min(axis=1)))])
+        box, line = (
+            {"boxstyle": "circle,pad=0.2", "fc": "white", "lw": 0.6},
+            {"arrowstyle": "-", "lw": 0.6, "shrinkB": 0},
+        )
+        axes.annotate(
+            text, point, taken[-1], ha="center", va="center", fontsize=8, bbox=box, arrowprops=line, parse_math=False
+        )
 
 
 def _view(scene: Scene) -> FloatArray:

@@ -18,6 +18,7 @@ from .._mesh.crack_mesh import CrackMesh, as_shells, parted_beams
 from .._mesh.seam import Seam
 from .opening import unknowns_of
 from .solution import Gauge
+from .traction import EdgeTraction, on_refined_edges
 
 Column = Sequence[LoadCase]
 """Load cases that act together."""
@@ -96,7 +97,10 @@ class Surroundings:
         for case in column:
             # Pressure is spread over the refined shells; on the bare steel it may have to pass from an absent part.
             surface = [] if case.bare_steel else [load for load in case.loads if isinstance(load, SurfaceLoad)]
-            rest = replace(case, loads=tuple(load for load in case.loads if load not in surface))
+            on_edges = [load for load in case.loads if isinstance(load, EdgeTraction)]
+            rest = replace(case, loads=tuple(load for load in case.loads if load not in (*surface, *on_edges)))
+            for load in (on_refined_edges(mesh, each) for each in on_edges):
+                np.add.at(forces.reshape(-1, 6)[:, : load.values.shape[1]], load.nodes, load.values)
             forces[: settlement.size] += np.ravel(self._reduction.forces(rest))
             if surface:
                 forces += _surface_forces(mesh, surface)

@@ -18,6 +18,7 @@ from .condensation import Column, Surroundings, Zone, ZoneLoads, settled
 from .opening import Opening
 from .solution import CrackSolution
 from .tabulate import Columns
+from .traction import EdgeTraction, on_refined_edges
 
 _POINTS_PER_EDGE = 32
 """Enough to place a step in a locked-in stress well within an element."""
@@ -38,7 +39,8 @@ class LoadTable:
     def loaded_nodes(self) -> IntArray:
         """The nodes at which some load acts directly."""
         loads = (load for column in (*self.finished, *self.bare.values()) for case in column for load in case.loads)
-        return np.concatenate([np.zeros(0, np.int64), *(load.nodes for load in loads if isinstance(load, NodalLoad))])
+        nodal = (load.nodes for load in loads if isinstance(load, NodalLoad) and not isinstance(load, EdgeTraction))
+        return np.concatenate([np.zeros(0, np.int64), *nodal])
 
     @classmethod
     def of(cls, loads: Mapping[str, AppliedLoad]) -> "LoadTable":
@@ -187,7 +189,9 @@ def _held(level: Level, table: LoadTable) -> BoolArray:
     held = mesh.tied | mesh.supported[:, :3][:, np.abs(normal) < 1 - 1e-6].any(axis=1)
     held[mesh.facets.faces[~level.in_zone]] = held[mesh.structure.beams.nodes] = True
     for load in (load for column in table.finished for case in column for load in case.loads):
-        if isinstance(load, NodalLoad):
+        if isinstance(load, EdgeTraction):
+            held[on_refined_edges(mesh, load).nodes] = True
+        elif isinstance(load, NodalLoad):
             forces = np.broadcast_to(np.atleast_2d(load.values)[:, :3], (len(load.nodes), 3))
             held[np.asarray(load.nodes)[np.abs(forces - np.outer(forces @ normal, normal)).any(axis=1)]] = True
     return np.asarray(held)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fracspan.core import BoolArray, InputError, IntArray
+from fracspan.fem import Structure
 
 from .._mesh.arcs import Arcs
 from .._mesh.chains import PathChain, crossed_plates, followed, measure_path, place_text, shorten
@@ -38,9 +39,9 @@ class Plan:
     warnings: tuple[str, ...]
 
 
-def _check_size(model: BuiltModel) -> None:
+def check_size(structure: Structure) -> None:
     """Refuse a model that is too large to solve on a workstation, before any work is spent on it."""
-    if (unknowns := 6 * len(model.structure.nodes)) > MOST_UNKNOWNS:
+    if (unknowns := 6 * len(structure.nodes)) > MOST_UNKNOWNS:
         raise InputError(
             f"model: its {unknowns:,} unknowns would need about {unknowns * _BYTES_PER_UNKNOWN / 1e9:.0f} GB of "
             f"memory, and the most is {MOST_UNKNOWNS:,}. Make the elements away from the crack "
@@ -56,7 +57,7 @@ def check_model(model: BuiltModel, element_size: float | None = None) -> tuple[s
 def plan_meshes(
     model: BuiltModel, element_size: float | None, loaded_nodes: IntArray | None = None, min_size: float | None = None
 ) -> Plan:
-    _check_size(model)
+    check_size(model.structure)
     facets = shell_facets(model.structure)
     chains = measure_path(facets, model.path)
     if crossed := crossed_plates(facets, chains):

@@ -14,7 +14,7 @@ from fracspan.core import FloatArray, InputError, match_name, read_bytes, read_t
 from fracspan.fem._gmsh import gmsh_session
 from fracspan.fem._internal import FileUnits, MeshFile, read_mesh_file
 
-from .grading import curve_length, grade, lay_rows, rough_area
+from .grading import curve_length, grade, grade_from_bends, lay_rows, rough_area
 from .joining import join
 from .redraw import Entity, redraw_in_occ
 from .scale import refuse_absurd_size
@@ -144,6 +144,8 @@ def _set_sizes(gmsh: Any, groups: dict[str, list[Entity]], wishes: MeshWishes, u
             "give a larger model.mesh_size, or check model.units"
         )
     gmsh.option.setNumber("Mesh.MeshSizeMax", min(largest, gmsh.option.getNumber("Mesh.MeshSizeMax")))
+    if not wishes.coarse:
+        own = grade_from_bends(model, _OPTIONS["Mesh.MeshSizeFromCurvature"], largest, own)
     names = ["", *filter(None, (match_name(name, groups) for name in wishes.path_sets))]
     curves = sorted({tag for name in names for dimension, tag in groups.get(name, ()) if dimension == 1})
     if not curves:

@@ -9,6 +9,7 @@ import numpy as np
 from fracspan.core import FloatArray
 
 _GROWTH = 0.25
+_GROWTH_FROM_BENDS = 0.35
 _ROWS = 2
 _CLEARANCE = 0.7
 """The least distance from a node of a row to any other line or row, as a share of the element size."""
@@ -42,6 +43,38 @@ def grade(model: Any, curves: Sequence[int], size: float, largest: float, own_fi
         field.setNumber(graded, name, value)
     field.setNumbers(least, "FieldsList", [graded, *filter(None, [own_field])])
     field.setAsBackgroundMesh(least)
+
+
+def grade_from_bends(model: Any, per_circle: float, largest: float, own_field: int | None) -> int | None:
+    """Make the elements grow evenly from those on each hole or radius, which gmsh would fan out as slivers.
+
+    Returns the field that holds these sizes together with a script's own.
+    """
+    curves: dict[int, list[int]] = defaultdict(list)
+    for _, curve in model.getEntities(1):
+        points = curve_points(model, curve, 17)
+        legs = np.diff(points, axis=0)
+        lengths = np.linalg.norm(legs, axis=1)
+        if model.getType(1, curve) != "Line" and lengths.min() > 0:
+            turns = np.linalg.norm(np.diff(legs / lengths[:, None], axis=0), axis=1)
+            size = 2 * np.pi / per_circle * lengths.mean() / max(turns.mean(), 1e-9)
+            if size < largest / 2:
+                curves[round(2 * np.log2(size / largest))].append(curve)
+    if not curves:
+        return own_field
+    field, fields = model.mesh.field, [*filter(None, [own_field])]
+    for step, tags in curves.items():
+        size, distance = largest * 2 ** (step / 2), field.add("Distance")
+        field.setNumbers(distance, "CurvesList", tags)
+        field.setNumber(distance, "Sampling", 2 * per_circle)
+        fields.append(field.add("Threshold"))
+        settings = {"InField": distance, "SizeMin": min(1.25 * size, largest), "SizeMax": largest, "DistMin": size / 2}
+        for name, value in (settings | {"DistMax": size + (largest - size) / _GROWTH_FROM_BENDS}).items():
+            field.setNumber(fields[-1], name, value)
+    least = int(field.add("Min"))
+    field.setNumbers(least, "FieldsList", fields)
+    field.setAsBackgroundMesh(least)
+    return least
 
 
 def lay_rows(model: Any, curves: Sequence[int], size: float) -> None:

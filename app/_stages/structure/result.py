@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from fracspan.core import FloatArray, IntArray
-from fracspan.fracture import CrackAnalysis, KCurve
+from fracspan.fracture import CrackAnalysis, HotSpots, KCurve
 
 if TYPE_CHECKING:
     from .drawings.views import Views
@@ -36,3 +36,5 @@ class StructureResult:
     assumptions: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     """Those of the model and its loads; the curve holds its own."""
+    hot_spots: HotSpots | None = None
+    """Of the uncracked model, where the crack starts at one of them."""

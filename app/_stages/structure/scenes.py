@@ -31,7 +31,7 @@ def draw(model: BuiltModel, loads: Mapping[str, AppliedLoad]) -> Drawing:
         tuple(structure.nodes[segment.nodes] for segment in (*path.segments, *path.other_tip)),
         structure.nodes[np.unique(held)],
         {name: _arrows(model, load) for name, load in loads.items()},
-        views_of(model),
+        views_of(model) if path.segments else None,
     )
 
 

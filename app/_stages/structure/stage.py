@@ -9,7 +9,16 @@ from ..._display import Display
 from ..._presentation import Answer, Presentation
 from ..._stage import Results, Stage
 from . import curve_file
-from .present import present as present
+from .hot_spots import (
+    SHEET,
+    HotSpotResult,
+    case_without_path,
+    has_no_path,
+    list_hot_spots,
+    present_alone,
+    with_hot_spots,
+)
+from .present import present as present_curve
 from .result import StructureResult
 from .scenes import draw, model_scenes
 
@@ -29,35 +38,56 @@ def _varies_modulus(stage: Stage) -> bool:
     return stage.model is not None and getattr(stage.life, "steel_modulus", None) is not None
 
 
-def compute(stage: Stage, results: Results, progress: Progress) -> StructureResult:
+def compute(stage: Stage, results: Results, progress: Progress) -> StructureResult | HotSpotResult:
     if stage.curve is not None:
         return StructureResult(stage.curve.k_curve())
+    if has_no_path(stage):
+        progress("Finding the hot spots", 0.0)
+        found = list_hot_spots(stage)
+        progress("Finding the hot spots", 1.0)
+        return found
     case = fracture.CrackCase(stage.model, stage.crack, stage.loads or {})
     analysis = case.analyse(modulus_slope=_varies_modulus(stage), progress=progress)
     drawing = draw(case.built, case.applied)
-    return StructureResult(analysis.curve, analysis, drawing, case.assumptions(), case.input_warnings())
+    spots = case.hot_spots() if isinstance(case.crack.start, str | int) else None
+    return StructureResult(analysis.curve, analysis, drawing, case.assumptions(), case.input_warnings(), spots)
+
+
+def present(stage: Stage, result: StructureResult | HotSpotResult, results: Results, display: Display) -> Presentation:
+    if isinstance(result, HotSpotResult):
+        return present_alone(result, display)
+    shown = present_curve(stage, result, results, display)
+    if result.hot_spots is not None and result.drawing is not None:
+        shown = with_hot_spots(shown, result.hot_spots, result.drawing, display)
+    return shown
 
 
 def preview(stage: Stage, display: Display, progress: Progress) -> Presentation:
     if stage.curve is not None:
         return present(stage, StructureResult(stage.curve.k_curve()), Results(), display)
     progress("Meshing", 0.0)
-    case = fracture.CrackCase(stage.model, stage.crack, stage.loads or {})
-    warnings, model, loads = case.check(), case.built, case.applied
+    if has_no_path(stage):
+        case = case_without_path(stage)
+        model, loads = case.uncracked, case._on_uncracked
+        warnings, assumptions = model.warnings, model.assumptions
+    else:
+        case = fracture.CrackCase(stage.model, stage.crack, stage.loads or {})
+        warnings, model, loads, assumptions = case.check(), case.built, case.applied, case.assumptions()
     progress("Meshing", 1.0)
     drawing = draw(model, loads)
     size = f"{len(drawing.faces):,} shells and {len(drawing.beams):,} beams on {len(drawing.points):,} nodes"
+    path = ", then ".join(segment.name for segment in model.path.segments) or "none; a run lists the hot spots"
     return Presentation(
         title="The model",
         summary={
             "structure": {"nodes": len(drawing.points), "shells": len(drawing.faces), "beams": len(drawing.beams)}
         },
-        answers=[Answer("Mesh", size), Answer("Crack path", ", then ".join(s.name for s in model.path.segments))],
+        answers=[Answer("Mesh", size), Answer("Crack path", path)],
         warnings=warnings,
-        assumptions=case.assumptions(),
+        assumptions=assumptions,
         figures=[
             *(drawing.views.figures(display) if drawing.views else ()),
-            *model_scenes(drawing, list(loads)[:4], close_up=True),
+            *model_scenes(drawing, list(loads)[:4], close_up=bool(drawing.path)),
         ],
     )
 
@@ -66,5 +96,7 @@ def depends_on(stage: Stage) -> object:
     return stage.model, stage.crack, stage.loads, stage.curve, _varies_modulus(stage)
 
 
-def restore(stage: Stage, folder: Path) -> StructureResult:
+def restore(stage: Stage, folder: Path) -> StructureResult | None:
+    if (folder / f"{SHEET}.csv").exists() and not (folder / curve_file.NAME).exists():
+        return None
     return StructureResult(curve_file.read_curve(folder / curve_file.NAME))
