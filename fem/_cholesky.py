@@ -16,6 +16,8 @@ _LEAST_PIVOT = 1e-12
 _FORWARD, _BACKWARD, _PERMUTE = 4, 5, 7
 # cvxopt solves one column at a time. From this many on, it is quicker to go through the panels in Python.
 _MANY_COLUMNS = 12
+# cvxopt searches a column for each entry that it adds. So long columns are built in pieces of this length.
+_COLUMN_PIECE = 192
 
 
 class SingularMatrixError(AnalysisError):
@@ -124,7 +126,7 @@ class Cholesky:
 
     def _extract_trailing(self, lower: Any, first: int) -> FloatArray:
         if self._supernodes is not None:
-            return np.tril(self._supernodes.trailing(first))
+            return self._supernodes.trailing(first)
         # The supported way copies the whole factor and uses it up, which triples the time.
         block = np.asarray(matrix(cholmod.getfactor(self._factor)[first:, first:]))
         self._factorise(lower, postorder=False)
@@ -144,10 +146,17 @@ def _lower_triangle(stiffness: Any, last: IntArray) -> Any:
     rows = sparse.csr_array(stiffness)
     rows.sum_duplicates()
     row = np.repeat(np.arange(rows.shape[0], dtype=rows.indices.dtype), np.diff(rows.indptr))
-    upper = rows.indices >= row
-    return spmatrix(
-        matrix(np.concatenate([rows.data[upper], np.zeros(len(last))])),
-        matrix(np.concatenate([rows.indices[upper], np.maximum(last, last[:1])], dtype=np.int64)),
-        matrix(np.concatenate([row[upper], np.minimum(last, last[:1])], dtype=np.int64)),
-        rows.shape,
-    )
+    upper = np.flatnonzero(rows.indices >= row)
+    pieces = (rows.indptr[1:][row[upper]] - 1 - upper) // _COLUMN_PIECE
+    lower = None
+    if len(last):
+        lower = _cvxopt_matrix(np.zeros(len(last)), np.maximum(last, last[0]), np.minimum(last, last[0]), rows.shape)
+    for piece in range(pieces.max(), -1, -1):
+        chosen = upper[pieces == piece]
+        part = _cvxopt_matrix(rows.data[chosen], rows.indices[chosen], row[chosen], rows.shape)
+        lower = part if lower is None else lower + part
+    return lower
+
+
+def _cvxopt_matrix(values: FloatArray, rows: IntArray, columns: IntArray, shape: tuple[int, int]) -> Any:
+    return spmatrix(matrix(values), matrix(rows.astype(np.int64)), matrix(columns.astype(np.int64)), shape)

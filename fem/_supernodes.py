@@ -4,12 +4,15 @@ import ctypes
 from dataclasses import dataclass
 from typing import Any
 
+import cvxopt
 import numpy as np
 from scipy.linalg.blas import dtrsm
 
 from fracspan.core import FloatArray, IntArray
 
 _LONG_INDICES = 2
+# The releases of cvxopt whose wheels were checked against the header below. With any other, memory is not read.
+_CHECKED_RELEASES = ("1.3.2", "1.3.3")
 
 
 class _FactorHeader(ctypes.Structure):
@@ -40,7 +43,9 @@ class Supernodes:
 
     @classmethod
     def of(cls, capsule: Any, size: int) -> "Supernodes | None":
-        """None if this CHOLMOD lays its factor out differently."""
+        """None if this CHOLMOD lays its factor out differently, or may do so."""
+        if cvxopt.__version__ not in _CHECKED_RELEASES:
+            return None
         name = ctypes.PYFUNCTYPE(ctypes.c_char_p, ctypes.py_object)(("PyCapsule_GetName", ctypes.pythonapi))(capsule)
         pointer = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)
         factor = _FactorHeader.from_address(pointer(("PyCapsule_GetPointer", ctypes.pythonapi))(capsule, name))
@@ -52,7 +57,9 @@ class Supernodes:
             for array in (factor.columns, factor.row_starts, factor.value_starts)
         )
         rows = np.ctypeslib.as_array(factor.rows, (factor.row_count,))
-        values = np.ctypeslib.as_array(factor.values, (factor.value_count,))
+        memory = (ctypes.c_double * factor.value_count).from_address(ctypes.addressof(factor.values.contents))
+        vars(memory)["owner"] = capsule  # a view of the values may outlive this object
+        values = np.frombuffer(memory)
         return cls(capsule, columns, row_starts, value_starts, rows, values)
 
     def _panel(self, node: int) -> tuple[IntArray, FloatArray]:
@@ -60,13 +67,18 @@ class Supernodes:
         return rows, self.values[self.value_starts[node] : self.value_starts[node + 1]].reshape(-1, len(rows)).T
 
     def trailing(self, first: int) -> FloatArray:
-        """L[first:, first:], with anything above its diagonal."""
-        block = np.zeros((self.columns[-1] - first,) * 2)
-        for node in range(int(np.searchsorted(self.columns, first, side="right")) - 1, len(self.columns) - 1):
+        """L[first:, first:]. Where one panel holds it, as is usual, it is not copied."""
+        nodes = range(int(np.searchsorted(self.columns, first, side="right")) - 1, len(self.columns) - 1)
+        block = np.zeros((self.columns[-1] - first,) * 2, order="F")
+        for node in nodes:
             rows, panel = self._panel(node)
             skipped = max(first - self.columns[node], 0)
-            wanted = slice(self.columns[node] + skipped - first, self.columns[node + 1] - first)
-            block[rows[skipped:] - first, wanted] = panel[skipped:, skipped:]
+            own = panel[skipped:, skipped:]
+            for column in range(1, own.shape[1]):  # CHOLMOD neither uses nor defines what is above the diagonal
+                own[:column, column] = 0
+            if len(nodes) == 1:
+                return own
+            block[rows[skipped:] - first, self.columns[node] + skipped - first : self.columns[node + 1] - first] = own
         return block
 
     def forward(self, right: FloatArray) -> FloatArray:

@@ -1,6 +1,7 @@
 """The command line. Commands import what they need when they run, so that help is quick."""
 
 import atexit
+import ctypes
 import gc
 import io
 import os
@@ -23,6 +24,7 @@ def main() -> None:
     # Imports make many objects and little garbage. So collect less often, and not at exit.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
+    _keep_freed_memory()
     try:
         app(prog_name="fracspan")
     except _Interrupted:
@@ -36,6 +38,14 @@ def main() -> None:
             raise
         advice = "This is a fault in fracspan or in a plugin; FRACSPAN_DEBUG=1 shows where."
         _end(f"Error: {type(error).__name__}: {error}\n{advice}", 1)
+
+
+def _keep_freed_memory() -> None:
+    """glibc gives each large array back to the system, and faulting in the next one costs a tenth of a run."""
+    trim_threshold, top_pad, mmap_threshold = -1, -2, -3
+    if sys.platform == "linux" and (tune := getattr(ctypes.CDLL(None), "mallopt", None)):
+        for option, megabytes in ((mmap_threshold, 32), (trim_threshold, 512), (top_pad, 16)):
+            tune(option, megabytes << 20)
 
 
 class _Interrupted(BaseException):

@@ -1,9 +1,12 @@
+import gc
+
+import cvxopt
 import numpy as np
 import pytest
 from scipy import sparse
 
-from fracspan.fem import _cholesky
 from fracspan.fem._internal import Cholesky, SingularMatrixError
+from fracspan.fem._supernodes import _CHECKED_RELEASES
 
 
 def grid_laplacian(n):
@@ -27,12 +30,23 @@ def test_solves_like_lapack(stiffness, shape):
 @pytest.mark.parametrize("read_in_place", [True, False])
 def test_trailing_block_factors_the_condensed_matrix(stiffness, read_in_place, monkeypatch):
     if not read_in_place:
-        monkeypatch.setattr(_cholesky.Supernodes, "of", lambda *_: None)
+        monkeypatch.setattr(cvxopt, "__version__", "99.0")  # a release that was not checked
     last = np.random.default_rng(1).permutation(288)[:40]
     factor = Cholesky(stiffness, np.arange(288) // 2, last)
+    assert (factor._supernodes is not None) == (read_in_place and cvxopt.__version__ in _CHECKED_RELEASES)
     block, flexibility = factor.trailing_block(), np.linalg.inv(stiffness.toarray())
     np.testing.assert_allclose(block, np.linalg.cholesky(np.linalg.inv(flexibility[np.ix_(last, last)])), atol=1e-10)
     np.testing.assert_allclose(factor.solve(np.ones(288)), flexibility.sum(axis=1))
+    np.testing.assert_allclose(factor.solve(np.eye(288)), flexibility, atol=1e-10)
+
+
+def test_long_columns_and_a_block_that_outlives_its_factor():
+    random = np.random.default_rng(2).normal(size=(500, 500))
+    dense = random @ random.T + 500 * np.eye(500)
+    block = Cholesky(sparse.csr_array(dense), last=np.arange(100, 500)).trailing_block()
+    gc.collect()
+    Cholesky(sparse.csr_array(2 * dense))
+    np.testing.assert_allclose(block, np.linalg.cholesky(dense)[100:, 100:], atol=1e-10)
 
 
 @pytest.mark.parametrize("shift", [0.0, 1e-15, -1e-3])
