@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from types import SimpleNamespace
 from typing import Annotated, Any, cast
@@ -37,6 +37,8 @@ class Uncertain:
         The mean and the standard deviation, in SI.
     lower, upper
         What lies outside these bounds is removed, in SI.
+    origin
+        What it was estimated from, such as a master curve, so that a report can show the working.
 
     Raises
     ------
@@ -54,6 +56,7 @@ class Uncertain:
     sd: float = 0.0
     lower: float = -math.inf
     upper: float = math.inf
+    origin: object = field(default=None, compare=False, kw_only=True)
 
     def __post_init__(self) -> None:
         for key in ("mean", "sd", "lower", "upper"):

@@ -59,6 +59,10 @@ class KCurve(Displayed):
     """By load, N/A + M y/I where the crack starts, for S-N categories. Where it is absent the site stress serves."""
     toe_stress: dict[str, SiteStress] = field(default_factory=dict)
     """By load, the structural stress at the weld toe, for surface flaws. Where it is absent the site stress serves."""
+    yield_strength: float | None = None
+    """Of the plate at the site, where known."""
+    tensile_strength: float | None = None
+    """Likewise."""
 
     @property
     def loads(self) -> tuple[str, ...]:

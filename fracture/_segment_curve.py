@@ -39,6 +39,8 @@ class SegmentCurve(Displayed):
     """By load, the T-stress, shape (n,), from extractors that give it."""
     thickness: float | None = None
     """The thickness of the cracked plate, where known."""
+    extent: tuple[float, float] | None = None
+    """The crack lengths at which the front gets to the first and the last point of the segment's line, where known."""
 
     @property
     def s(self) -> FloatArray:

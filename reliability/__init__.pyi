@@ -3,10 +3,12 @@ from ._life.code_checks import CodeChecks
 from ._life.collapse import PlasticCollapse
 from ._life.crack_growth import CrackGrowth
 from ._life.crack_keys import SurfaceFlaw
+from ._life.crack_outline import CrackOutline, TipPlace
 from ._life.fit_flaws import FlawFit, FlawTests
 from ._life.fit_growth import GrowthFit, GrowthTests
 from ._life.function_law import FunctionLaw
 from ._life.laws import ClosureLaw, ParisLaw, TwoStageLaw, WalkerLaw
+from ._life.master_curve import MasterCurve
 from ._life.mbe_keys import MbeEvaluation
 from ._life.protocols import (
     CrackLife,
@@ -23,6 +25,7 @@ from ._life.sn_checks import CategoryThreshold, DetailChecks, check_detail
 from ._life.sn_life import SeriesDetail, SNModel
 from ._life.threshold import ThresholdExceedance, threshold_exceedance
 from ._life.tip_cycles import GrowthLaw, TipCycles
+from ._life.today import CrackToday
 from ._life.working import WorkingLine
 from ._methods.assess import assess_reliability
 from ._methods.assessment import Assessment, LifeCurve, Outlook
@@ -72,6 +75,8 @@ __all__ = [
     "CountedRanges",
     "CrackGrowth",
     "CrackLife",
+    "CrackOutline",
+    "CrackToday",
     "Criterion",
     "CyclicSteel",
     "DetailChecks",
@@ -104,6 +109,7 @@ __all__ = [
     "LimitState",
     "Lives",
     "LognormalSpectrum",
+    "MasterCurve",
     "MbeEvaluation",
     "Mdrm",
     "MonteCarlo",
@@ -138,6 +144,7 @@ __all__ = [
     "SystemReliability",
     "ThresholdExceedance",
     "TipCycles",
+    "TipPlace",
     "Traffic",
     "TrafficCycles",
     "TrainTraffic",

@@ -2,6 +2,7 @@ from ._life.categories import AnyCategoryName, CategoryName
 from ._life.code_checks import albrecht_index, allowable_range, lrfd_check, moses_life
 from ._life.crack_growth import CrackGrowth
 from ._life.crack_life import CrackGrowthLife, FlawShape
+from ._life.crack_outline import size_meaning
 from ._life.fit_flaws import FlawFit, FlawTests
 from ._life.fit_growth import GrowthFit, GrowthTests
 from ._life.growth_records import read_cycles, read_runouts
@@ -51,5 +52,6 @@ __all__ = [
     "normal_lattice",
     "read_cycles",
     "read_runouts",
+    "size_meaning",
     "spectrum_columns",
 ]

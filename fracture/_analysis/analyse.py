@@ -116,6 +116,8 @@ def analyse_crack(
             replace(each, name=first.name) for each, first in zip(segments, model.path.segments, strict=False)
         )
     plates, site = plan.coarse.seam.strips[0].plates, path_plates(model)[model.path.segments[0].name]
+    part = model.structure.parts[plan.coarse.mesh.parts[plan.coarse.seam.strips[0].beside[0, 0]]]
+    steel = getattr(part.section, "material", None)
     curve = KCurve(
         segments=segments,
         site_stress=_site_stresses(coarse.solution, columns, plan.limits[0]),
@@ -127,6 +129,8 @@ def analyse_crack(
         width=site.end * (2 if half_length else 1),
         half_length=half_length,
         warnings=plan.warnings,
+        yield_strength=getattr(steel, "yield_strength", None),
+        tensile_strength=getattr(steel, "ultimate_strength", None),
     )
     if plan.limits[1] and not model.path.symmetric:
         curve = replace(curve, tips=tuple(_tip_curves(plan, coarse, fine, columns, extractor, own) for own in (0, 1)))

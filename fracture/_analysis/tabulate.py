@@ -134,6 +134,7 @@ def segment_curves(
                 modulus_slope={} if slope is None else {load: slope[cell] for load, cell in chosen.items()},
                 t_stress={} if t_stress is None else {load: t_stress[cell] for load, cell in chosen.items()},
                 thickness=float(plates.thickness[0]),
+                extent=(float(chain.reach[0]), float(chain.reach[-1])),
             )
         )
     return tuple(curves)

@@ -27,15 +27,21 @@ def analysis_warnings(
     growing: Sequence[Combination],
     total: Sequence[Combination],
     length_text: Callable[[float], str] = "{:.3g} m".format,
+    smallest: float = 0.0,
 ) -> list[str]:
-    """One warning for each cause, under the combinations that grow the crack and those that are all that acts on it."""
+    """One warning for each cause, under the combinations that grow the crack and those that are all that acts on it.
+
+    Lengths that play no part in K from `smallest` on are left out.
+    """
     curve = analysis.curve
     a = np.concatenate([segment.a for segment in curve.segments])
+    first = a[a <= smallest].max(initial=0.0)
     turning, leading, rough, distorting, overlapping = (_Finding(length_text) for _ in range(5))
     for loads in growing:
         parts = _parts(curve, loads)
         mean, in_plane = equivalent_k(parts, curve.poisson_ratio), equivalent_k(parts * [1, 1, 0, 0])
         notable = mean / np.sqrt(a) > _NOTABLE_K * np.max(np.linalg.norm(parts, axis=1) / np.sqrt(a))
+        notable &= a >= first
         angles = np.abs(kink_angle(parts)) * (notable & (in_plane > mean / 2))
         turning.add(loads, a[angles > _MOST_KINK], np.degrees(angles.max()))
         ratios = equivalent_k(parts, curve.poisson_ratio, surface=True) / np.where(notable, mean, np.inf)
@@ -48,7 +54,8 @@ def analysis_warnings(
         elif np.count_nonzero(errors > _MOST_ERROR) > 2:
             rough.add(loads, a[errors > _MOST_ERROR], errors.max())
     for loads in total:
-        overlapping.add(loads, _overlapping(analysis.face_gaps, loads))
+        lengths = _overlapping(analysis.face_gaps, loads)
+        overlapping.add(loads, lengths[lengths >= first])
     return [
         *turning.told(
             "the crack would turn from its path by up to {most:.0f}° {where}. K holds for the path as given."

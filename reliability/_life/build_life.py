@@ -18,12 +18,14 @@ from .crack_warnings import crack_warnings
 from .flaw_k import HandbookK, TabulatedK
 from .flaw_warnings import flaw_warnings
 from .loading import CrackLoading, FactoredLoad, equivalent_range, highest_over_equivalent, reference_stress
+from .measure_crack import crack_today, critical_crack
 from .presets import source_of
 from .protocols import FailureCriterion, LifeSetting, Samples
 from .rules import INITIAL_SIZE, FractureCheck, GrowthHistory, GrowthRules, uncertain_fields
 from .surface_crack import SurfaceCrack, SurfaceHistory
-from .through_crack import ThroughCrack, ThroughHistory
-from .two_tips import along_median_track
+from .through_crack import ThroughCrack
+from .through_history import through_history
+from .two_tips import TipTrack, median_tracks
 
 _DYNAMIC_FACTOR = "traffic.dynamic_factor"
 _Role = Literal["permanent", "residual", "peak"]
@@ -43,16 +45,7 @@ def build_life(table: CrackGrowthKeys, setting: LifeSetting) -> CrackGrowthLife:
     loading = _loading(table, setting, curve, median_sample(inputs))
     through, shape, surface = None, None, _surface_crack(table, setting, curve, loading, rules)
     if setting.curve is not None:
-        curves: tuple[KCurve, ...] = (curve,)
-        if curve.tips:
-            curves = along_median_track(table, curve, loading, rules, _first_through_size(table, surface, curve))
-        if table.initial_size.median >= curves[0].end:
-            raise InputError(
-                f"life.initial_size: it must be less than the {curves[0].end:.4g} m where the K curve ends"
-            )
-        if table.flaw is None and table.initial_size.median < (start := curves[0].segments[0].start):
-            raise InputError(f"life.initial_size: it must be at least the {start:.4g} m where the crack's path starts")
-        through = ThroughCrack(curves, loading, rules, random_modulus=table.steel_modulus is not None)
+        through = _through_crack(table, curve, loading, rules, surface)
     history: Callable[[Samples], GrowthHistory]
     warnings: list[str] = []
     if surface is None:
@@ -69,6 +62,8 @@ def build_life(table: CrackGrowthKeys, setting: LifeSetting) -> CrackGrowthLife:
     correlations = {(law_variables[a], law_variables[b]): value for (a, b), value in pairs.items()}
     sources = {name: source_of(variable) for name, variable in variables.items()}
     sources["life.law"] = getattr(table.law, "source", None)
+    first, critical = surface or through, float(history(loading.medians).outcome()[1][0, 0])
+    assert first is not None
     life = CrackGrowthLife(
         variables=variables,
         correlations=correlations,
@@ -76,11 +71,28 @@ def build_life(table: CrackGrowthKeys, setting: LifeSetting) -> CrackGrowthLife:
         warnings=(),
         history=history,
         floors={name: 1e-6 * each.mean for name, each in inputs.items() if each.lower == 0 and each.mean > 0},
-        driving_force=None if through is None else through.driving_force(),
+        driving_force=None if through is None else through.under(rules.checks[0]).driving_force(),
         flaw_shape=shape,
+        today=crack_today(table, curve, first, shape),
+        critical_crack=critical_crack(critical, through, shape),
         sources={name: source for name, source in sources.items() if source},
     )
     return replace(life, warnings=(*crack_warnings(table, life, loading, rules, through), *warnings))
+
+
+def _through_crack(
+    table: CrackGrowthKeys, curve: KCurve, loading: CrackLoading, rules: GrowthRules, surface: SurfaceCrack | None
+) -> ThroughCrack:
+    path: KCurve | TipTrack = curve
+    start, end, with_runs = curve.segments[0].start, curve.end, None
+    if curve.tips:
+        path, with_runs = median_tracks(curve, loading, rules, _first_through_size(table, surface, curve))
+        start, end = 0.0, float(path.lengths[-1].sum())
+    if table.initial_size.median >= end:
+        raise InputError(f"life.initial_size: it must be less than the {end:.4g} m where the K curve ends")
+    if table.flaw is None and table.initial_size.median < start:
+        raise InputError(f"life.initial_size: it must be at least the {start:.4g} m where the crack's path starts")
+    return ThroughCrack(path, loading, rules, random_modulus=table.steel_modulus is not None, with_runs=with_runs)
 
 
 def _surface_crack(
@@ -110,7 +122,7 @@ def _first_through_size(table: CrackGrowthKeys, surface: SurfaceCrack | None, cu
 
 
 def _through_history(crack: ThroughCrack, samples: Samples) -> GrowthHistory:
-    return ThroughHistory(crack, samples, samples[INITIAL_SIZE], crack.rules.checks)
+    return through_history(crack, samples, samples[INITIAL_SIZE], crack.rules.checks)
 
 
 def _check_modulus(given: Uncertain, own: float) -> None:

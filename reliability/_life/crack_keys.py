@@ -74,7 +74,8 @@ class CrackGrowthKeys(Parameters):
     law: Law
     """The growth law. In Python it may be a function of ΔK: see `FunctionLaw`."""
     toughness: Toughnesses = ()
-    """One toughness or several, the first being the headline. Each may come from a preset, a zone or Charpy tests."""
+    """One toughness or several, the first being the headline. Each may come from a preset, a zone, Charpy tests, or the
+    master curve: ``{ t0 = "-60 degC", temperature = "-30 degC", thickness = "40 mm" }``, or `t27j` in place of `t0`."""
     arrest_toughness: Toughnesses = ()
     """One or several. Lives with crack arrest are then reported beside those without."""
     headline_with_arrest: bool = False

@@ -7,8 +7,10 @@ import numpy as np
 
 from fracspan.core import FloatArray, Uncertain
 
+from .crack_outline import CrackOutline
 from .protocols import FailureCriterion, Lives, Samples
 from .rules import INITIAL_SIZE, GrowthHistory, count
+from .today import CrackToday
 
 _BLOCK = 8192
 _MOST_VALUES = 1 << 17  # in one block's array of sizes or counts
@@ -57,6 +59,8 @@ class CrackGrowthLife:
     flaw_shape: FlawShape | None = None
     sources: Mapping[str, str] = field(default_factory=dict)
     """Where each preset was published, by study key."""
+    today: CrackToday | None = None
+    critical_crack: CrackOutline | None = None
 
     def lives(self, samples: Samples) -> Lives:
         """The cycles to failure and the critical sizes."""

@@ -11,6 +11,7 @@ from .crack_keys import CrackGrowthKeys
 from .crack_life import CrackGrowthLife
 from .laws import PROBE_K, rate_unlike_steel
 from .loading import USUAL_CONCENTRATION, CrackLoading, equivalent_range, reference_stress, stress_size, surface_range
+from .master_curve import MasterCurve
 from .rules import GrowthRules
 from .through_crack import ThroughCrack
 from .tip_cycles import TipCycles
@@ -32,6 +33,8 @@ def crack_warnings(
     lives = life.lives(loading.medians)
     assert lives.critical_size is not None
     yield from _about_loads(table)
+    for toughness in (*table.toughness, *table.arrest_toughness):
+        yield from toughness.origin.warnings() if isinstance(toughness.origin, MasterCurve) else ()
     yield from _about_law(loading, rules)
     if lives.cycles[0, 0] == 0:
         yield "With every input at its median the crack is critical from the start: its life is zero."
@@ -121,6 +124,12 @@ def _about_curve(table: CrackGrowthKeys, through: ThroughCrack) -> Iterator[str]
         yield "life.steel_modulus has no effect on a K curve that does not come from a model."
     if len(through.tips) > 1 and table.initial_size.is_random and table.flaw is None:
         yield "The two tips keep to the track of the median initial size in every sample."
+    if (
+        len(through.tips) > 1
+        and table.arrest_toughness
+        and any(each.is_random for each in (*table.toughness, *table.arrest_toughness))
+    ):
+        yield "With arrest, the two tips of every sample keep to the track on which the median crack runs and stops."
 
 
 def _about_given_stress(curve: KCurve, loading: CrackLoading) -> Iterator[str]:

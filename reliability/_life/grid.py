@@ -8,6 +8,8 @@ import numpy as np
 
 from fracspan.core import BoolArray, FloatArray, IntArray
 
+SMALLEST_SIZE = 1e-7
+"""A smaller crack is taken to have this size."""
 STEPS = 16
 """Tables hold this many equal steps in each panel."""
 STRIDE = STEPS + 1

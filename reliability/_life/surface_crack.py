@@ -8,14 +8,19 @@ from fracspan.core import BoolArray, FloatArray, IntArray
 from fracspan.fracture import KCurve
 from fracspan.fracture._internal import FlawedPlate
 
+from .collapse import PlasticCollapse
 from .crack_life import FlawShape
 from .flaw_k import FlawLevels, HandbookK, TabulatedK, scales
+from .grid import SMALLEST_SIZE
 from .growth_integral import NEVER
 from .loading import CrackLoading, closure_range
 from .protocols import Samples
-from .rules import CRITICAL_SIZE, INITIAL_SIZE, YIELD_STRENGTH, FractureCheck, GrowthRules
-from .through_crack import SMALLEST_SIZE, ThroughCrack, ThroughHistory
+from .rules import CRITICAL_SIZE, INITIAL_SIZE, YIELD_STRENGTH, FractureCheck, GrowthHistory, GrowthRules
+from .through_crack import ThroughCrack
+from .through_history import through_history
 from .tip_cycles import TipCycles
+from .today import Ligament, TipDemand
+from .working import WorkingLine
 
 ASPECT_RATIO = "life.flaw.aspect_ratio"
 
@@ -58,11 +63,10 @@ class _StressedFlaws:
         loading = crack.loading
         self._typical_range = closure_range(loading.ranges, samples)
         if crack.rules.collapse is not None:
-            stresses = crack.k.stresses.under(samples, loading.breaking_terms, "permanent", "peak")
-            self._primary = scales(loading, samples)[1] * stresses
+            self._primary = _primary_stresses(crack, samples)
 
     def at(self, log_sizes: FloatArray, *, with_demand: bool = False) -> tuple[FloatArray, FloatArray | None]:
-        """The growth of ln depth and ln half length per cycle, and the toughness needed with the share of collapse."""
+        """The growth of ln depth and ln half length per cycle, and what `_demand` gives."""
         crack, sizes = self._crack, np.exp(log_sizes)
         levels = self._levels(sizes[0], sizes[1], with_demand)
         per_range = crack.open_range(levels, self._typical_range)
@@ -74,15 +78,50 @@ class _StressedFlaws:
         return rate / sizes, self._demand(*levels.breaking, np.minimum(sizes[0], crack.plate.deepest), sizes[1])
 
     def _demand(self, primary: FloatArray, total: FloatArray, depth: FloatArray, half: FloatArray) -> FloatArray:
-        plate = self._crack.plate
+        """The toughness needed below and above the diagram's drop, which a step must not smear, and L_r."""
         if (collapse := self._crack.rules.collapse) is None:
-            return np.array([total.max(axis=0), np.zeros(len(depth))])
-        spread = np.minimum(half + plate.thickness, plate.room)
-        left = np.maximum(1 - depth / plate.deepest * half / spread, 1e-6)
-        membrane, bending = np.maximum(self._primary[0, 0], 0), np.abs(self._primary[1, 0])
-        ratio = (bending + np.hypot(bending, 3 * membrane * left)) / (3 * left**2) / self._samples[YIELD_STRENGTH]
-        needed = collapse.toughness_needed(total, primary, ratio).max(axis=0)
-        return np.array([needed, ratio / collapse.cut_off])
+            return np.array([total.max(axis=0), total.max(axis=0), np.zeros(len(depth))])
+        ratio = _reference_stress(self._crack.plate, self._primary, depth, half)[0] / self._samples[YIELD_STRENGTH]
+        needed = collapse.toughness_needed(total, primary, ratio, yielded=False).max(axis=0)
+        if not collapse.yield_plateau:
+            return np.array([needed, needed, ratio])
+        return np.array([needed, collapse.toughness_needed(total, primary, ratio, yielded=True).max(axis=0), ratio])
+
+
+def _primary_stresses(crack: SurfaceCrack, samples: Samples) -> FloatArray:
+    """The membrane stress, where it is tension, and the size of the bending stress."""
+    stresses = crack.k.stresses.under(samples, crack.loading.breaking_terms, "permanent", "peak")
+    stresses = scales(crack.loading, samples)[1] * stresses
+    return np.array([np.maximum(stresses[0, 0], 0), np.abs(stresses[1, 0])])
+
+
+def _reference_stress(
+    plate: FlawedPlate, stresses: FloatArray, depth: FloatArray, half: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """That of the ligament beneath a flaw, and the share of the plate that is left."""
+    spread = np.minimum(half + plate.thickness, plate.room)
+    left, (membrane, bending) = np.maximum(1 - depth / plate.deepest * half / spread, 1e-6), stresses
+    return (bending + np.hypot(bending, 3 * membrane * left)) / (3 * left**2), left
+
+
+def flaw_demand(crack: SurfaceCrack, depth: float, half: float) -> TipDemand:
+    """K that would break the median flaw of this size."""
+    breaking = crack.k.under(crack.loading.medians)(np.array([depth]), np.array([half]), True).breaking
+    assert breaking is not None
+    return TipDemand(np.maximum(breaking[1][:, 0], 0), np.maximum(breaking[0][:, 0], 0))
+
+
+def flaw_ligament(crack: SurfaceCrack, depth: float, half: float, diagram: PlasticCollapse) -> Ligament:
+    """The ligament beneath the median flaw of this size."""
+    stresses = _primary_stresses(crack, crack.loading.medians)
+    stress, left = (
+        each.item() for each in _reference_stress(crack.plate, stresses, np.array([depth]), np.array([half]))
+    )
+    formula = "σ_ref = [σ_b + √(σ_b² + 9 σ_m² q²)] / (3 q²), with q the share of the plate that is left"
+    template = "σ_m = {:stress}, σ_b = {:stress}, q = {}: {:stress}"
+    return Ligament(
+        diagram, stress, WorkingLine("Reference stress", formula, template, (*stresses[:, 0], left, stress))
+    )
 
 
 class _FlawGrowth:
@@ -118,7 +157,8 @@ class _FlawGrowth:
             last = slopes(stressed.at(state[:2] + third[:2])[0])
             states.append(state + (first + 2 * (second + third) + last) / 6)
         self.log_depth, self.log_half, self._cycles = np.moveaxis(np.array(states), 1, 0)
-        self.log_demand, self.log_usage = np.moveaxis(np.log(np.maximum(np.array(demands), 1e-30)), 1, 0)
+        logs = np.moveaxis(np.log(np.maximum(np.array(demands), 1e-30)), 1, 0)
+        self.log_demand, self.log_yielded_demand, self.log_load_ratio = logs
         self._slopes = np.clip(np.diff(np.log(paces), axis=0), -30, 30)
         self._slopes[np.abs(self._slopes) < 1e-9] = 1e-9
         self._columns = np.arange(len(depth))
@@ -168,7 +208,7 @@ class _Ending:
 
     step: FloatArray
     is_failure: BoolArray
-    through: ThroughHistory | None
+    through: GrowthHistory | None
     row: int
     """The check's place among those of `through`."""
 
@@ -189,12 +229,16 @@ class SurfaceHistory:
             self._ending(check, shared, plain.index(check) if check in plain else 0) for check in crack.rules.checks
         ]
 
-    def _ending(self, check: FractureCheck, shared: ThroughHistory | None, row: int) -> _Ending:
+    def _ending(self, check: FractureCheck, shared: GrowthHistory | None, row: int) -> _Ending:
         track = self._track
-        breaks = track.reaches(track.log_usage, np.zeros(1))
+        collapse = self._crack.rules.collapse
+        breaks = track.reaches(track.log_load_ratio, np.log([collapse.cut_off if collapse else 1.0]))
         if check.toughness is not None:
             level = np.log(np.maximum(self._samples[check.toughness], 1.0))
             breaks = np.minimum(breaks, track.reaches(track.log_demand, level))
+            if collapse is not None and collapse.yield_plateau:
+                yields = track.reaches(track.log_load_ratio, np.zeros(1))
+                breaks = np.minimum(breaks, np.maximum(yields, track.reaches(track.log_yielded_demand, level)))
         step = np.minimum(np.minimum(breaks, self._too_deep), track.through)
         if check.arrest is None or self._crack.through is None:
             return _Ending(step, (step < track.through) | (shared is None), shared, row)
@@ -202,12 +246,12 @@ class SurfaceHistory:
 
     def _hand_over(
         self, step: FloatArray, checks: list[FractureCheck], running: BoolArray | None
-    ) -> ThroughHistory | None:
+    ) -> GrowthHistory | None:
         if (through := self._crack.through) is None:
             return None
         half_length = np.exp(self._track.value(self._track.log_half, step))
         size = self._crack.through_size(self._depth(step), half_length, through.curve)
-        return ThroughHistory(through, self._samples, size, checks, running)
+        return through_history(through, self._samples, size, checks, running)
 
     def _depth(self, steps: FloatArray) -> FloatArray:
         return np.exp(self._track.value(self._track.log_depth, steps))
@@ -221,7 +265,12 @@ class SurfaceHistory:
         """The first sample's flaw through its surface phase."""
         track, end = self._track, self._endings[0]
         depth, half_length, cycles = (each[:, 0] for each in self.tracks())
-        needed = np.exp(track.value(track.log_demand, np.linspace(0, end.step, len(depth))))[:, 0]
+        steps, logs = (
+            np.linspace(0, end.step, len(depth)),
+            (track.log_load_ratio, track.log_yielded_demand, track.log_demand),
+        )
+        ratio, *branches = (np.exp(track.value(each, steps))[:, 0] for each in logs)
+        needed = np.where(ratio >= 1 - 1e-9, *branches)
         is_through = bool(end.step[0] >= track.through[0])
         return FlawShape(depth, half_length, cycles, needed, is_through, self._crack.plate.shape)
 

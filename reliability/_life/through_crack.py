@@ -9,36 +9,81 @@ import numpy as np
 from fracspan.core import BoolArray, FloatArray, InputError, IntArray
 from fracspan.fracture import KCurve, SiteStress
 
-from .collapse import section_stress, share_at_collapse, strength_left
+from .collapse import PlasticCollapse, section_stress, share_at_collapse, strength_left
 from .crack_life import DrivingForce
+from .crack_outline import CrackOutline, size_meaning, tip_place
 from .fracture_search import FatigueStretches, FractureSearch, find_checkpoints
-from .grid import fit_grid
-from .growth_integral import GrowthIntegral
+from .grid import SMALLEST_SIZE, fit_grid, look_up
 from .loading import CrackLoading, FactoredLoad, equivalent_range, reference_stress, surface_range
 from .protocols import Samples
 from .rules import CRITICAL_SIZE, YIELD_STRENGTH, FractureCheck, GrowthRules
 from .tip_tables import TipLoads, TipTables
+from .today import Ligament, TipDemand
+from .two_tips import TipTrack
+from .working import WorkingLine
 
-SMALLEST_SIZE = 1e-7
-"""A smaller crack is taken to have this size."""
 _LOCAL_RATIO = 10.0  # of the toe's stress to the nominal one; no notch raises it that much
 
 
 class ThroughCrack:
-    """The tables of a life on a K curve. With one curve for each of two tips, their growth adds up."""
+    """The tables of a life on a K curve. On the track of two tips, their growth adds up."""
 
     def __init__(
-        self, curves: Sequence[KCurve], loading: CrackLoading, rules: GrowthRules, *, random_modulus: bool
+        self,
+        path: KCurve | TipTrack,
+        loading: CrackLoading,
+        rules: GrowthRules,
+        *,
+        random_modulus: bool,
+        with_runs: Mapping[FractureCheck, TipTrack] | None = None,
     ) -> None:
+        self._path, curves = path, path.curves() if isinstance(path, TipTrack) else (path,)
+        self._with_runs = {
+            check: ThroughCrack(track, loading, rules, random_modulus=random_modulus)
+            for check, track in (with_runs or {}).items()
+        }
         self.loading, self.rules, self.curve = loading, rules, curves[0]
         self.loads = [TipLoads(curve, loading) for curve in curves]
         spans = [(max(segment.start, SMALLEST_SIZE), segment.end) for segment in self.curve.segments]
         self.grid = fit_grid(spans, lambda s, sizes: np.cbrt(sum(tip.k_range(s, sizes) ** 3 for tip in self.loads)))
         self.tips = [TipTables(loads, self.grid, random_modulus=random_modulus) for loads in self.loads]
-        self._cracked_share = self._share_per_size() if rules.collapse else 0.0
         self._plate_stress = {load: _plate_stress(self.curve, load) for load in self.curve.site_stress}
-        self._rotates = bool(rules.collapse and not (rules.collapse.restrained or self.curve.half_length))
         self._checkpoints = find_checkpoints(self.typical_demand())
+
+    def under(self, check: FractureCheck) -> "ThroughCrack":
+        """The tables for one check. Two tips that run and are arrested leave the track of fatigue alone."""
+        return self._with_runs.get(check, self)
+
+    def outline(self, size: float) -> CrackOutline:
+        """Where the tips stand at a size."""
+        if not isinstance(track := self._path, TipTrack):
+            return CrackOutline(size, size_meaning(track), (tip_place(track.segments, size),))
+        lengths = [float(np.interp(size, track.lengths.sum(axis=1), each)) for each in track.lengths.T]
+        tips = (tip_place(tip.curves[0], length) for tip, length in zip(track.curve.tips, lengths, strict=True))
+        return CrackOutline(size, size_meaning(track.curve), tuple(tips))
+
+    def tip_demand(self, size: float) -> TipDemand:
+        """K that would break each tip of the median crack at a size."""
+        columns = {name: values[:, None] for name, values in self.loading.medians.items()}
+        entries, place = np.arange(self.grid.last + 1)[None, :], self.grid.place(np.array([size]))
+        tables = [[tip.peak_k(columns, residual=whole)(entries)[0] for tip in self.tips] for whole in (True, False)]
+        return TipDemand(*look_up(np.array(tables), place)[..., 0])
+
+    def ligament(self, size: float, diagram: PlasticCollapse) -> Ligament:
+        """What is left of the plate beside the median crack at a size."""
+        share, rotates = float(np.interp(size, *self._cracked_shares(diagram))), self._rotates(diagram)
+        if share >= 1 and self.rules.collapse is None:
+            raise InputError("life.initial_size: the crack has left the plate in which it starts")
+        stress, left = (
+            self._uncracked_stress(self.loading.medians).item(),
+            strength_left(np.array(share), rotates=rotates).item(),
+        )
+        formula = "σ_ref = σ / [√(α² + (1 − α)²) − α], for a plate free to rotate" if rotates else "σ_ref = σ / (1 − α)"
+        template = "{0:stress} / " + ("[√({1}² + (1 − {1})²) − {1}]" if rotates else "(1 − {1})") + " = {2:stress}"
+        formula += ", with α the cracked share of the plate"
+        return Ligament(
+            diagram, stress / left, WorkingLine("Reference stress", formula, template, (stress, share, stress / left))
+        )
 
     def typical_demand(self) -> FloatArray:
         """The toughness that the median sample needs at each entry of the grid."""
@@ -84,9 +129,10 @@ class ThroughCrack:
     def _limit(self, samples: Samples, count: int) -> FloatArray:
         """The place of failure whatever the toughness: the critical size, collapse, or the end of the path."""
         size = samples.get(CRITICAL_SIZE, np.full(count, np.inf))
-        if self.rules.collapse:
-            usage = self._load_ratio(samples) / self.rules.collapse.cut_off
-            size = np.minimum(size, share_at_collapse(usage, rotates=self._rotates) / self._cracked_share)
+        if collapse := self.rules.collapse:
+            usage = self._uncracked_stress(samples) / samples[YIELD_STRENGTH] / collapse.cut_off
+            sizes, shares = self._cracked_shares(collapse)
+            size = np.minimum(size, np.interp(share_at_collapse(usage, rotates=self._rotates(collapse)), shares, sizes))
         if size.min() == size.max():
             return np.repeat(self.grid.place(size[:1]), count)
         return self.grid.place(size)
@@ -98,8 +144,10 @@ class ThroughCrack:
         if collapse is None:
             return lambda entries: reduce(np.maximum, (total(entries) for total in totals))
         primaries = [tip.peak_k(columns, residual=False) for tip in self.tips]
-        left = strength_left(self.grid.sizes * self._cracked_share, rotates=self._rotates)
-        uncracked = self._load_ratio(columns)
+        left = strength_left(
+            np.interp(self.grid.sizes, *self._cracked_shares(collapse)), rotates=self._rotates(collapse)
+        )
+        uncracked = self._uncracked_stress(columns) / columns[YIELD_STRENGTH]
 
         def needed(entries: IntArray) -> FloatArray:
             ratio, pairs = uncracked / left[entries], zip(totals, primaries, strict=True)
@@ -107,19 +155,24 @@ class ThroughCrack:
 
         return needed
 
-    def _load_ratio(self, samples: Samples) -> FloatArray:
-        """L_r of the uncracked plate. Residual stress does not count towards collapse."""
+    def _uncracked_stress(self, samples: Samples) -> FloatArray:
+        """The reference stress of the uncracked plate. Residual stress does not count towards collapse."""
         primary = [term for term in self.loading.breaking_terms if term.role != "residual"]
         scaled = {term.load: _section_stress(self.curve, term.load) for term in primary if term.is_scaled}
         membrane, bending = site_stresses(self._plate_stress | scaled, samples, primary)
         scale = self.loading.model_factor(samples)
-        return section_stress(membrane, bending) * (1.0 if scale is None else scale) / samples[YIELD_STRENGTH]
+        return section_stress(membrane, bending) * (1.0 if scale is None else scale)
 
-    def _share_per_size(self) -> float:
-        assert self.rules.collapse is not None
-        if (width := self.rules.collapse.width or self.curve.width) is None:
+    def _cracked_shares(self, collapse: PlasticCollapse) -> tuple[FloatArray, FloatArray]:
+        """Sizes, and the share of the plate that is cracked at each; straight in between."""
+        if isinstance(self._path, TipTrack) and collapse.width is None:
+            return np.append(0, self._path.lengths.sum(axis=1)), np.append(0, self._path.cracked_shares())
+        if (width := collapse.width or self.curve.width) is None:
             raise InputError("life.collapse.width: the K curve does not give the plate's width, so give it here")
-        return (2 if self.curve.half_length else 1) / width
+        return np.array([0, width / (2 if self.curve.half_length else 1)]), np.array([0.0, 1.0])
+
+    def _rotates(self, collapse: PlasticCollapse) -> bool:
+        return not (collapse.restrained or self.curve.half_length or len(self.tips) > 1)
 
 
 def _section_stress(curve: KCurve, load: str) -> SiteStress:
@@ -157,43 +210,3 @@ def site_stresses(
             own = float(np.max(np.append(own if site.influence is None else site.influence, 0.0)))
         membrane, bending = membrane + term.factor(samples) * own, bending + term.factor(samples) * site.bending
     return membrane, bending
-
-
-class ThroughHistory:
-    """The growth of a block of through cracks from their sizes at zero cycles."""
-
-    def __init__(
-        self,
-        crack: ThroughCrack,
-        samples: Samples,
-        size: FloatArray,
-        checks: Sequence[FractureCheck],
-        running: BoolArray | None = None,
-    ) -> None:
-        self._grid, self._size = crack.grid, size
-        start = crack.grid.place(size)
-        self._courses = crack.courses(samples, start, checks, running)
-        farthest = max(course.failure.max() for course in self._courses)
-        self._integral = GrowthIntegral(crack.grid, lambda places: crack.rate(samples, places), start, farthest)
-
-    def outcome(self) -> tuple[FloatArray, FloatArray]:
-        """The cycles to failure and the critical sizes, each of shape (criteria, n)."""
-        cycles = [sum(self._integral.between(*stretch) for stretch in course.stretches) for course in self._courses]
-        sizes = [np.maximum(self._grid.size(course.failure), self._size) for course in self._courses]
-        return np.array(cycles), np.array(sizes)
-
-    def cycles_to(self, sizes: FloatArray) -> FloatArray:
-        """The cycles until the cracks have these sizes."""
-        places = self._grid.place(sizes)
-        stretches = self._courses[0].stretches
-        return reduce(np.add, (self._integral.between(begin, np.clip(places, begin, end)) for begin, end in stretches))
-
-    def size_at(self, cycles: FloatArray) -> FloatArray:
-        """The sizes after these cycles."""
-        places, spent = np.zeros(cycles.shape), np.zeros(cycles.shape[-1])
-        for begin, end in self._courses[0].stretches:
-            left = cycles - np.where(np.isinf(spent), 0, spent)
-            reached = np.minimum(self._integral.advance(begin, np.maximum(left, 0)), end)
-            places = np.where((left >= 0) & np.isfinite(spent), reached, places)
-            spent = spent + self._integral.between(begin, end)
-        return np.maximum(self._grid.size(places), self._size)

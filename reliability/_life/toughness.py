@@ -1,4 +1,4 @@
-"""The ways to give a toughness: as a value, a preset, a temperature zone or Charpy energies."""
+"""The ways to give a toughness: as a value, a preset, a temperature zone, Charpy energies or the master curve."""
 
 import math
 from collections.abc import Mapping
@@ -20,6 +20,7 @@ from fracspan.core import (
 )
 from fracspan.core._internal import INCH, KSI
 
+from .master_curve import MasterCurve
 from .presets import TOUGHNESS_PRESETS, by_preset
 
 _PSI, _FOOT_POUND = KSI / 1000, 1.3558179483314
@@ -92,6 +93,10 @@ class _CharpyCurve(_Estimate):
 
 def _estimated(given: Any, info: ValidationInfo) -> Any:
     keys = {str(key).casefold(): value for key, value in given.items()} if isinstance(given, Mapping) else {}
+    if isinstance(given, MasterCurve):
+        return given.toughness()
+    if keys.keys() & {"t0", "t27j", "t40j"}:
+        return MasterCurve.model_validate(given, context=info.context).toughness()
     if "zone" in keys:
         return _Zone.model_validate(given, context=info.context).toughness()
     if isinstance(keys.get("charpy"), list | tuple):

@@ -15,9 +15,11 @@ from fracspan.core._internal import Displayed, data_frame
 
 from .._arguments import checked
 from .._life.crack_keys import CrackGrowthKeys
+from .._life.crack_outline import CrackOutline
 from .._life.protocols import CrackLife, Life, LifeModel, LifeSetting, Samples
 from .._life.sn_checks import CategoryThreshold, DetailChecks, category_threshold, check_details
 from .._life.threshold import NO_TAIL_WARNING, abrupt_end
+from .._life.today import CrackToday
 from .._traffic.cycles import TrafficCycles, median_sample
 from .._traffic.table import Traffic
 from .detail import FatigueDetail, curve_and_loads
@@ -56,6 +58,16 @@ class LifeAssessment(Displayed):
     def life(self) -> Life:
         """The cycles to failure as a function of the inputs."""
         return self.detail.life
+
+    @property
+    def today(self) -> CrackToday | None:
+        """K over the toughness, and the margin on the assessment diagram, at the initial size of a `CrackGrowth`."""
+        return getattr(self.life, "today", None)
+
+    @property
+    def critical_crack(self) -> CrackOutline | None:
+        """Where the tips of a `CrackGrowth` stand at the critical size of the headline criterion."""
+        return getattr(self.life, "critical_crack", None)
 
     def to_frame(self) -> Any:
         """A pandas DataFrame with a row for each criterion: its cycles, years and critical size."""

@@ -226,7 +226,11 @@ def test_collapse_alone_is_the_net_section_at_the_flow_stress():
 def test_critical_crack_lies_on_the_assessment_diagram(toughness, residual):
     """BS 7910 option 1, with the plasticity correction ρ of the JCSS model code."""
     strip = CentreCrack(width=0.4)
-    keys = {"toughness": f"{toughness} MPa*m^0.5", "residual_stress": f"{residual} MPa", "collapse": COLLAPSE}
+    keys = {
+        "toughness": f"{toughness} MPa*m^0.5",
+        "residual_stress": f"{residual} MPa",
+        "collapse": COLLAPSE | {"yield_plateau": False},
+    }
     size = Case(strip.k_curve(), {"stress_range": "40 MPa"}, **STRESSES, **keys).critical_size
     load_ratio = 150 / (1 - size / 0.2) / 250
     chi = residual / 150 * load_ratio

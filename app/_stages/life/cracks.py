@@ -6,11 +6,12 @@ import numpy as np
 
 from fracspan.fracture import FlawAnalysis
 from fracspan.reliability import CrackGrowth, LifeAssessment
-from fracspan.reliability._internal import CrackGrowthLife, FlawShape, growth_columns
+from fracspan.reliability._internal import CrackGrowthLife, FlawShape, growth_columns, size_meaning
 
 from ..._display import CYCLES, INTENSITY, SIZE, Display
 from ..._presentation import Answer, Axis, Chart, Line, Mark, Presentation, Sheet
 from ..._stage import Results, Stage
+from ..crack_size import size_label
 
 _TITLE = "Fatigue life"
 
@@ -25,7 +26,7 @@ def present(stage: Stage, result: LifeAssessment, results: Results, display: Dis
     sheets = [Sheet("growth_at_medians", growth)]
     figures, answers, summary = list(_driving_force(life, table, result)), [], {}
     if stage.reliability is None and np.isfinite(cycles[1]) and cycles[-1] > 0:
-        size_axis = Axis("Crack size", SIZE, log=bool(sizes[-1] > 30 * sizes[0]))
+        size_axis = Axis(size_label(life), SIZE, log=bool(sizes[-1] > 30 * sizes[0]))
         title = "Crack growth with every input at its median"
         figures.append(Chart("growth_at_medians", title, Axis("Cycles", CYCLES), size_axis, [Line(cycles, sizes)]))
     if (flaw := life.flaw_shape) is not None:
@@ -77,9 +78,9 @@ def _driving_force(life: CrackGrowthLife, table: CrackGrowth, result: LifeAssess
     if flaw is not None and (force is None or not flaw.breaks_through):
         size_name, series = "Depth of the flaw", [Line(flaw.depth, flaw.toughness_needed, label)]
     else:
-        assert force is not None
+        assert force is not None and result.detail.curve is not None
         shown = force.size <= (np.inf if table.arrest_toughness else 1.5 * result.critical_size.max())
-        size_name, size = "Size of the through crack", force.size[shown]
+        size_name, size = f"Crack size: {size_meaning(result.detail.curve)}", force.size[shown]
         series = [Line(size, force.toughness_needed[shown], label), Line(size, force.k_range[shown], "ΔK of traffic")]
     highest = max(toughness.median for toughness in table.toughness)
     marks = [Mark("y", toughness.median, "toughness") for toughness in table.toughness]
@@ -105,9 +106,15 @@ def _assumptions(
         yield "The size of a crack with two tips is its length from tip to tip. It fails when either tip does."
     yield "Cycles do not interact: an overload neither slows nor hastens later growth."
     if table.toughness and table.collapse is None:
-        yield "Fracture is linear-elastic; yielding of the remaining section is not checked."
+        yield "The life ends in linear-elastic fracture; without life.collapse, it leaves out yielding of the section."
+    if table.collapse is not None and table.collapse.yield_plateau:
+        yield "The assessment diagram is that of a steel with a yield plateau, whose form is unconfirmed."
+    if table.collapse is not None and table.collapse.width is None and two_tips:
+        yield "Collapse is that of the plate between either tip and that plate's end, so no life goes on beyond it."
     if table.arrest_toughness:
         yield "Arrest is judged on the static K; the inertia of a running crack is left out."
+        if two_tips:
+            yield "Once either tip runs, each runs for as long as its K is above the arrest toughness."
     if table.flaw is not None and flaw is not None:
         yield (
             "Once the flaw reaches a far face, it is a through crack of its own length at the start of the crack's "

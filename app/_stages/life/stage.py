@@ -12,7 +12,8 @@ from ..._display import CYCLES, INTENSITY, PERCENT, SIZE, STRESS, YEARS, Display
 from ..._presentation import Answer, Listing, Presentation
 from ..._stage import Results, Stage
 from ..study_errors import errors_under
-from . import codes, cracks, sn_checks
+from ..traffic.stage import range_answer
+from . import codes, cracks, sn_checks, today
 
 _NEVER = "the crack stops growing, or no cycle does damage"
 
@@ -59,6 +60,11 @@ def present(stage: Stage, result: LifeAssessment, results: Results, display: Dis
         answers.insert(0, _headline(result, display))
         if len(rows) > 1:
             figures.append(_criteria_listing(result, display))
+    if result.today is not None and result.critical_crack is not None and isinstance(stage.life, CrackGrowth):
+        now = today.present(stage.life, result.today, result.critical_crack, display)
+        answers[:0] = [*now.answers, range_answer(stage, results.traffic, results, display)]
+        figures[:0] = now.figures
+        summary |= now.summary
     warnings = list(result.warnings)
     if result.checks:
         coded = codes.present(result.checks, stage.life.checks, display)
@@ -100,12 +106,16 @@ def _life_text(result: LifeAssessment, place: int, display: Display) -> str:
     return display.text(result.cycles[place], CYCLES) + years
 
 
+def _size_name(result: LifeAssessment) -> str:
+    return result.critical_crack.size_meaning if result.critical_crack else "size"
+
+
 def _headline(result: LifeAssessment, display: Display) -> Answer:
     detail = "With every uncertain input at its median."
     if np.isinf(result.cycles[0]):
         detail += f" It is infinite because {_NEVER}."
     elif result.critical_size is not None:
-        detail += f" The crack fails from {display.text(result.critical_size[0], SIZE)}."
+        detail += f" The crack fails from a {_size_name(result)} of {display.text(result.critical_size[0], SIZE)}."
     return Answer("Fatigue life", _life_text(result, 0, display), detail)
 
 
@@ -119,7 +129,9 @@ def _criteria_listing(result: LifeAssessment, display: Display) -> Listing:
         [*toughnesses(criterion), display.text(sizes[place], SIZE), _life_text(result, place, display)]
         for place, criterion in enumerate(result.life.criteria)
     ]
-    return Listing("Lives with every input at its median", ["Toughness", "Arrest", "Critical size", "Life"], rows)
+    return Listing(
+        "Lives with every input at its median", ["Toughness", "Arrest", f"Critical {_size_name(result)}", "Life"], rows
+    )
 
 
 def _threshold_summary(found: CategoryThreshold) -> dict[str, Any]:

@@ -18,10 +18,11 @@ def answers(found: Assessment, display: Display) -> list[Answer]:
     if "median_critical_size_m" in figures:
         low, high = (display.text(size, SIZE) for size in figures["critical_size_5_to_95_percent_m"])
         text = display.text(figures["median_critical_size_m"], SIZE)
-        if low != high:
-            made.append(Answer("Critical crack size", f"{text} (median)", f"Nine in ten lie between {low} and {high}."))
-        else:
-            made.append(Answer("Critical crack size", text, "The size from which the crack fails."))
+        critical = getattr(found.detail.life, "critical_crack", None)
+        meaning = [critical.size_meaning] if critical else []
+        notes = ", ".join([*meaning, *["median"] * (low != high)])
+        detail = f"Nine in ten lie between {low} and {high}." if low != high else "The size from which the crack fails."
+        made.append(Answer("Critical crack size", text + f" ({notes})" * bool(notes), detail))
     never = figures["never_failing_share"]
     detail = (
         f"Failure: {criterion_text(found.outlooks[0].criterion, display)}."

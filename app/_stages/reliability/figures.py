@@ -10,6 +10,7 @@ from fracspan.reliability._internal import GrowthBands
 
 from ..._display import CYCLES, PERCENT, SIZE, YEARS, Display, number_text
 from ..._presentation import Axis, Band, Bars, Chart, Line, Listing, Mark
+from ..crack_size import size_label
 from .answers import criterion_text, life_text, pf_text
 from .summary import criterion_figures
 
@@ -24,13 +25,13 @@ def figures(found: Assessment, display: Display) -> list[Chart | Listing]:
     if found.detail.variables.dimension:
         made += [*_beta(found, display), *_pf(found, display)]
     if found.population.growth is not None:
-        made.append(_growth(found.population.growth))
+        made.append(_growth(found.population.growth, size_label(found.detail.life)))
     sizes = found.population.critical_sizes
     if sizes is not None and (sizes[-1] > 1.001 * sizes[0]).any():
         chart = Chart(
             "critical_size",
             "Critical crack size",
-            Axis("Crack size", SIZE, log=bool(sizes.max() > 20 * sizes.min() > 0)),
+            Axis(size_label(found.detail.life), SIZE, log=bool(sizes.max() > 20 * sizes.min() > 0)),
             Axis("Share that fails at or before it", PERCENT, limits=(0, 1)),
             _lines(found, display, [(column, found.population.shares) for column in sizes.T]),
         )
@@ -106,13 +107,13 @@ def _pf(found: Assessment, display: Display) -> list[Chart]:
     return [chart]
 
 
-def _growth(growth: GrowthBands) -> Chart:
+def _growth(growth: GrowthBands, label: str) -> Chart:
     lowest, low, median, high, highest = growth.sizes
     return Chart(
         "growth",
         "Crack growth",
         Axis("Time", YEARS, limits=(0, growth.years[-1])),
-        Axis("Crack size", SIZE, log=bool(highest.max() > 10 * lowest.min() > 0)),
+        Axis(label, SIZE, log=bool(highest.max() > 10 * lowest.min() > 0)),
         [
             Line(growth.years, median, "median", colour=0),
             Line(growth.years, low, "25 % and 75 %", "dashed", 0),

@@ -10,6 +10,7 @@ from fracspan.fracture._internal import MODES
 
 from ..._display import INTENSITY, LENGTH, SIZE, Measure
 from ..._presentation import Axis, Chart, Line, Mark
+from ..crack_size import size_per_length
 
 _MOST_LOADS = 8
 _NOTABLE_SHARE = 0.05
@@ -19,13 +20,14 @@ def curve_charts(
     curve: KCurve, headline: str, total: Mapping[str, float], toughness: Sequence[float], *, from_model: bool
 ) -> list[Chart]:
     """`total` is the combination that breaks the crack, if the study has one."""
-    length = Axis("Crack length", _length_measure(curve), limits=(0.0, None))
-    joints = [Mark("x", segment.start, segment.name) for segment in curve.segments[1:]]
+    length = Axis("Crack length" + " from tip to tip" * bool(curve.tips), _length_measure(curve), limits=(0.0, None))
+    scale = size_per_length(curve)
+    joints = [Mark("x", scale * segment.start, segment.name) for segment in curve.segments[1:]]
     series = [_equivalent_line(curve, {load: 1.0}, load) for load in curve.loads[:_MOST_LOADS]]
     if len(total) > 1:
         series.append(_equivalent_line(curve, total, " + ".join(total), dashed=True))
     notes = ["A moving load stands where it is worst for each length."] * bool(curve.positions)
-    notes += ["This is the first tip, with both tips at that distance from the origin."] * bool(curve.tips)
+    notes += ["This is the first tip, with both tips equally far from the origin."] * bool(curve.tips)
     notes += ["The length is half that of the crack."] * curve.half_length
     top = None
     if not from_model and len(curve.loads) == 1 and headline in curve.site_stress:
@@ -48,7 +50,7 @@ def curve_charts(
     notable = np.abs(parts).max(axis=0) > _NOTABLE_SHARE * np.abs(parts).max()
     if notable[1:].any() or parts[:, 0].min() < 0:
         modes = [
-            Line(*_joined(curve.segments, [segment.parts[headline][:, index] for segment in curve.segments]), mode)
+            Line(*_by_size(curve, [segment.parts[headline][:, index] for segment in curve.segments]), mode)
             for index, mode in enumerate(MODES)
         ]
         charts.append(Chart("k_modes", f"K by mode under {headline}", length, Axis("K", INTENSITY), modes, joints))
@@ -69,9 +71,14 @@ def _joined(segments: Sequence[SegmentCurve], values: Sequence[FloatArray]) -> t
     return x[:-1], np.concatenate([np.append(value, np.nan) for value in values])[:-1]
 
 
+def _by_size(curve: KCurve, values: Sequence[FloatArray]) -> tuple[FloatArray, FloatArray]:
+    lengths, joined = _joined(curve.segments, values)
+    return size_per_length(curve) * lengths, joined
+
+
 def _equivalent_line(curve: KCurve, loads: Mapping[str, float], label: str, dashed: bool = False) -> Line:
     values = [equivalent_k(segment.combined(loads), curve.poisson_ratio) for segment in curve.segments]
-    return Line(*_joined(curve.segments, values), label, "dashed" if dashed else "solid")
+    return Line(*_by_size(curve, values), label, "dashed" if dashed else "solid")
 
 
 def _influence_chart(curve: KCurve, load: str) -> Chart:
@@ -81,7 +88,7 @@ def _influence_chart(curve: KCurve, load: str) -> Chart:
         Line(
             positions.x[lanes == lane],
             segment.influence[load][row, lanes == lane, 0],
-            f"a = {segment.a[row]:.2g} m, {lane}",
+            f"crack of {size_per_length(curve) * segment.a[row]:.2g} m, {lane}",
             "solid" if order == 0 else "dashed",
             colour,
         )
@@ -99,5 +106,5 @@ def _tips_chart(curve: KCurve, load: str) -> Chart:
             values = [equivalent_k(segment.parts[load], curve.poisson_ratio) for segment in segments]
             label = f"{segments[0].name}, other tip at its {word}"
             lines.append(Line(*_joined(segments, values), label, "dashed" if index else "solid", number))
-    length = Axis("Distance from the origin", _length_measure(curve), limits=(0.0, None))
+    length = Axis("The tip's distance from the origin", _length_measure(curve), limits=(0.0, None))
     return Chart("k_two_tips", f"Each tip under {load}", length, Axis("K_eq", INTENSITY, limits=(0.0, None)), lines)

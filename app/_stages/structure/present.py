@@ -12,6 +12,7 @@ from fracspan.fracture import _internal as fracture_internal
 from ..._display import INTENSITY, LENGTH, PERCENT, SIZE, STRESS, Display
 from ..._presentation import Answer, AnyFigure, Listing, Presentation
 from ..._stage import Results, Stage
+from ..crack_size import size_per_length, size_text
 from . import curve_file
 from .arrangements import arrangement_figures
 from .charts import curve_charts
@@ -41,18 +42,18 @@ def present(stage: Stage, result: StructureResult, results: Results, display: Di
         figures = [*model_scenes(drawing, [headline]), *field_scenes(fields, drawing, state, display), *figures]
         figures[:0] = drawing.views.figures(display) if drawing.views else ()
         figures += [
-            _listing(loads, display),
+            _listing(curve, loads, display),
             *arrangement_figures(analysis, display),
             *statics_listings(result, display),
         ]
         structure["section"] = section_summary(analysis)
         files["fields.vtu"] = partial(write_fields, fields)
         structure |= {"unknowns": analysis.unknowns, "members": fields.member_names, "fields": field_names(fields)}
-        answers = _answers(headline, loads[headline], display) if stage.life is None else []
+        answers = _answers(curve, headline, loads[headline], display) if stage.life is None else []
         combinations = [total] if total else [{load: 1.0} for load in curve.loads]
         growing = [{headline: 1.0}] if total else combinations
         warnings += fracture_internal.analysis_warnings(
-            analysis, growing, combinations, partial(display.text, measure=SIZE)
+            analysis, growing, combinations, partial(size_text, curve, display), _smallest_length(stage, curve)
         )
         assumptions += [*_accuracy(analysis, headline, display), section_assumption(analysis, display)]
     return Presentation(
@@ -98,6 +99,12 @@ def _total_load(stage: Stage, curve: KCurve) -> dict[str, float]:
     names = [name for key in ("permanent_loads", "residual_loads") for name in getattr(stage.life, key, ())]
     names += getattr(stage.life, "peak_load", ()) or [_headline(stage, curve)]
     return {load: 1.0 for name in names if (load := match_name(name, curve.loads))}
+
+
+def _smallest_length(stage: Stage, curve: KCurve) -> float:
+    """The length a that all but one crack in a thousand start above."""
+    size = getattr(stage.life, "initial_size", None)
+    return float(size.ppf(1e-3)) / size_per_length(curve) if isinstance(size, Uncertain) else 0.0
 
 
 def _toughness(stage: Stage) -> list[float]:
@@ -149,7 +156,7 @@ def _load_summary(result: StructureResult, load: str) -> dict[str, Any]:
     return summary
 
 
-def _answers(load: str, summary: dict[str, Any], display: Display) -> list[Answer]:
+def _answers(curve: KCurve, load: str, summary: dict[str, Any], display: Display) -> list[Answer]:
     peak = display.text(summary["peak_k_eq_mpa_sqrt_m"] * MEGA, INTENSITY)
     return [
         Answer(
@@ -162,18 +169,20 @@ def _answers(load: str, summary: dict[str, Any], display: Display) -> list[Answe
             display.text(round(summary["nominal_stress_mpa"], 4) * MEGA, STRESS),
             "N/A + M y/I where the crack starts, from the section's forces.",
         ),
-        Answer(f"Largest K under {load}", f"{peak}, at a crack length of {display.text(summary['peak_a_m'], SIZE)}"),
+        Answer(
+            f"Largest K under {load}", f"{peak}, at a crack length of {size_text(curve, display, summary['peak_a_m'])}"
+        ),
     ]
 
 
-def _listing(loads: dict[str, dict[str, Any]], display: Display) -> Listing:
+def _listing(curve: KCurve, loads: dict[str, dict[str, Any]], display: Display) -> Listing:
     rows = [
         [
             load,
             display.text(round(summary["site_stress_mpa"], 6) * MEGA, STRESS),
             display.text(summary["max_displacement_m"], SIZE),
             display.text(summary["peak_k_eq_mpa_sqrt_m"] * MEGA, INTENSITY),
-            display.text(summary["peak_a_m"], SIZE),
+            size_text(curve, display, summary["peak_a_m"]),
             f"{display.text(summary['governing_position_m'], LENGTH)}, {summary['governing_lane']}"
             if "positions" in summary
             else "",

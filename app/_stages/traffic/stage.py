@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from fracspan.core import InputError, Progress
-from fracspan.reliability import TrafficCycles
+from fracspan.reliability import CrackGrowth, SNModel, TrafficCycles
 from fracspan.reliability._internal import build_traffic, check_traffic, spectrum_columns
 
 from ..._display import PERCENT, PLAIN, STRESS, Display, number_text
@@ -13,6 +13,11 @@ from ..._presentation import Answer, Axis, Chart, Line, Mark, Presentation, Shee
 from ..._stage import Results, Stage
 
 _SLOPE = 3.0
+_STRESSES = {
+    "given": "the stress that the traffic gives, taken as nominal",
+    "nominal": "the nominal stress, from the section's forces",
+    "site": "the mean stress across the crack's first segment",
+}
 
 
 def check(stage: Stage) -> None:
@@ -40,24 +45,46 @@ def present(stage: Stage, traffic: TrafficCycles, results: Results, display: Dis
     if unit is not None:
         summary["equivalent_stress_range_mpa"] = equivalent * unit / 1e6
         summary["mean_stress_range_mpa"] = float(traffic.moment(medians, 1.0)[0]) * unit / 1e6
-    text = f"{number_text(equivalent)} times that of {traffic.load}"
-    text = text if unit is None else display.text(equivalent * unit, STRESS)
-    detail = "By Miner's rule with a slope of 3, dynamic factor included."
+        summary["stress"] = _stress_kind(stage, traffic, results)
     if traffic.adtt is not None:
         summary["cycles_per_truck"] = traffic.cycles_per_truck.median
     if traffic.has_clock:
         summary["cycles_per_year"] = float(traffic.cycles_per_year(medians)[0])
-        detail += f" {number_text(summary['cycles_per_year'])} cycles a year."
     figures, sheets = _spectrum(traffic, equivalent, unit)
     return Presentation(
         "Traffic",
         summary={"traffic": summary},
-        answers=[Answer("Equivalent stress range", text, detail)],
+        # A crack's life gives this answer itself, after saying whether the crack is safe today.
+        answers=[] if isinstance(stage.life, CrackGrowth) else [range_answer(stage, traffic, results, display)],
         warnings=traffic.warnings,
         assumptions=traffic.spectrum.assumptions,
         figures=figures,
         sheets=sheets,
     )
+
+
+def range_answer(stage: Stage, traffic: TrafficCycles, results: Results, display: Display) -> Answer:
+    medians, unit = traffic.medians(), traffic.stress_per_range
+    equivalent = float(traffic.equivalent_range(medians, _SLOPE)[0])
+    text = f"{number_text(equivalent)} times that of {traffic.load}"
+    detail = "By Miner's rule with a slope of 3, dynamic factor included."
+    if unit is not None:
+        kind, text = _stress_kind(stage, traffic, results), display.text(equivalent * unit, STRESS)
+        detail += f" It is {_STRESSES[kind]}."
+        if kind == "site":
+            text += " (site stress)"
+            if nominal := results.structure.curve.nominal_stress.get(traffic.load):
+                detail += f" That of the nominal stress is {display.text(equivalent * nominal.range, STRESS)}."
+    if traffic.has_clock:
+        detail += f" {number_text(float(traffic.cycles_per_year(medians)[0]))} cycles a year."
+    return Answer("Equivalent stress range", text, detail)
+
+
+def _stress_kind(stage: Stage, traffic: TrafficCycles, results: Results) -> str:
+    if not traffic.relative:
+        return "given"
+    is_nominal = isinstance(stage.life, SNModel) and traffic.load in results.structure.curve.nominal_stress
+    return "nominal" if is_nominal else "site"
 
 
 def _spectrum(traffic: TrafficCycles, equivalent: float, unit: float | None) -> tuple[list[Chart], list[Sheet]]:
