@@ -16,17 +16,18 @@ from ._laws import LEAST_HARDENING
 from ._links import cross_matrices
 
 _NEVER = 1e30  # Pa
+_CELLS = 4  # of two points each, across the whole section in either direction
 
 
 def steel_constants(material: Material) -> tuple[float, float, float, float, float]:
     """E, ν, yield strength, plastic modulus and ultimate strength. An elastic material never reaches its yield."""
-    modulus = material.modulus
+    modulus, poisson = float(material.modulus), float(material.poisson)
     if not isinstance(material, SteelMaterial) or material.yield_strength is None:
-        return modulus, material.poisson, _NEVER, modulus, _NEVER
+        return modulus, poisson, _NEVER, modulus, _NEVER
     hardening = max(
         modulus * material.hardening_modulus / (modulus - material.hardening_modulus), LEAST_HARDENING * modulus
     )
-    return modulus, material.poisson, material.yield_strength, hardening, material.ultimate_strength or _NEVER
+    return modulus, poisson, float(material.yield_strength), hardening, float(material.ultimate_strength or _NEVER)
 
 
 def yields(material: Material) -> bool:
@@ -71,8 +72,8 @@ def beam_properties(section: BeamSection, ends: FloatArray, offsets: FloatArray,
         rigidities=np.tile(material.modulus * rigidity, (count, 1, 1)),
         shear_flexibility=shear / (material.shear_modulus * lengths[:, None, None]),
         twist_stiffness=material.shear_modulus * section.torsion / lengths,
-        fibres=np.tile(fibres, (count, 1, 1)),
-        steels=np.tile(steel_constants(material), (count, 1)),
+        fibres=np.ascontiguousarray(fibres.T),
+        steel=steel_constants(material),
     )
 
 
@@ -80,12 +81,13 @@ def _fibres(section: BeamSection, moments: FloatArray) -> FloatArray:
     """Area, y and z of Gauss points over the shape, stretched so as to have the section's own area and moments."""
     solid = [(0.0, 0.0, *np.sqrt(12 * np.diag(moments) / section.area))]
     rectangles = solid if section.truss or not section.rectangles else section.rectangles
+    middles, halves = np.array(rectangles)[:, :2], np.array(rectangles)[:, 2:] / 2
+    extents = (middles + halves).max(axis=0) - (middles - halves).min(axis=0)
     fibres = []
     for y, z, width, height in rectangles:
         grid = []
-        for size in (width, height):
-            cells = 4 if len(rectangles) == 1 or size > max(width, height) / 3 else 1
-            cells = 1 if section.truss else cells
+        for size, extent in zip((width, height), extents, strict=True):
+            cells = 1 if section.truss else max(round(_CELLS * size / extent), 1)
             centres = (np.arange(cells)[:, None] + 0.5 + np.array([-1, 1]) / math.sqrt(12)).ravel()
             grid.append(size * (centres / cells - 0.5))
         share = width * height / (len(grid[0]) * len(grid[1]))

@@ -6,14 +6,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fracspan.core import FloatArray
+from fracspan.core import FloatArray, IntArray
 
 from ._elements import ElementBatch, Placement
 from ._fibres import SECTION_FORCES, SECTION_WEIGHTS, yield_beams
+from ._laws import Constants
+from ._layers import multiply_each
 
 # The chord of a cubic shortens by L/2 θᵀ B θ, for the basic deformations θ.
 _BOWING = np.zeros((6, 6))
 _BOWING[1:5, 1:5] = np.kron(np.eye(2), [[4, -1], [-1, 4]]) / 30
+
+_State = tuple[FloatArray, FloatArray, FloatArray]
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,8 +33,8 @@ class BeamProperties:
     """What shear adds to the flexibility of the first five basic deformations."""
     twist_stiffness: FloatArray
     fibres: FloatArray
-    """Area, y and z of each fibre; none if the batch stays elastic."""
-    steels: FloatArray
+    """Area, y and z of each fibre, (3, fibres), for all the beams; none if the batch stays elastic."""
+    steel: Constants
     """E, ν, yield strength, plastic modulus and ultimate strength."""
 
 
@@ -40,78 +44,91 @@ class BeamBatch(ElementBatch):
     def __init__(self, placement: Placement, properties: BeamProperties) -> None:
         super().__init__(placement)
         self._properties = properties
-        count, fibres = properties.fibres.shape[:2]
+        count, fibres = len(properties.lengths), properties.fibres.shape[1]
         self._to_strains = np.einsum("eij,sjm->esim", np.linalg.inv(properties.rigidities), SECTION_FORCES)
         flexibility = np.einsum(
             "e,s,sim,esin->emn", properties.lengths, SECTION_WEIGHTS, SECTION_FORCES, self._to_strains
         )
         self._elastic = np.linalg.inv(flexibility + properties.shear_flexibility)
         self._basic_tangent = self._elastic
-        _, y, z = properties.fibres.transpose(2, 0, 1)
-        self._fibre_arms = np.stack([np.ones_like(y), -y, z], axis=1)
-        self._box = np.abs(self._fibre_arms).max(axis=2, initial=0)
-        self._before, self._after = np.zeros((2, count, 5, fibres, 2))
+        _, y, z = properties.fibres
+        self._fibre_arms = np.array([np.ones_like(y), -y, z])
+        self._box = np.abs(self._fibre_arms).max(axis=1, initial=0)
+        self._before, self._flows = np.zeros((count, 5, 2, fibres)), np.zeros((count, 5, fibres))
         self._yielded = np.zeros(count, dtype=bool)
         self._tried = np.flatnonzero(self._yielded)
         self._trial = self._committed = (np.zeros((count, 5)), np.zeros((count, 5)), np.zeros((count, 5, 3)))
-        self._maps, self._axial_force = properties.basic_maps, np.zeros(count)
+        self._slopes, self._axial_force = np.zeros((count, 6)), np.zeros(count)
 
     def _respond(self, deformations: FloatArray) -> FloatArray:
-        beams = self._properties
-        basic = np.einsum("emj,ej->em", beams.basic_maps, deformations)
+        beams, basic = self._properties, np.empty((len(deformations), 6))
+        multiply_each(beams.basic_maps, deformations, basic)
         if self.placement.large:
-            slopes = beams.lengths[:, None] * basic @ _BOWING
-            self._maps = beams.basic_maps.copy()
-            self._maps[:, 0] += np.einsum("em,emj->ej", slopes, beams.basic_maps)
-            basic[:, 0] += np.einsum("em,em->e", slopes, basic) / 2
+            self._slopes = beams.lengths[:, None] * basic @ _BOWING
+            basic[:, 0] += np.einsum("em,em->e", self._slopes, basic) / 2
         forces = self._find_basic_forces(np.ascontiguousarray(basic[:, :5]))
         self._axial_force = forces[:, 0]
-        return np.asarray(
-            np.einsum("em,emj->ej", np.column_stack([forces, beams.twist_stiffness * basic[:, 5]]), self._maps)
-        )
+        forces = np.column_stack([forces, beams.twist_stiffness * basic[:, 5]]) + forces[:, :1] * self._slopes
+        return np.asarray((forces[:, None] @ beams.basic_maps)[:, 0])
 
     def _find_basic_forces(self, basic: FloatArray) -> FloatArray:
-        beams = self._properties
-        start, forces, strains = self._committed
-        step = np.einsum("emn,en->em", self._elastic, basic - start)
-        forces, strains = forces + step, strains + np.einsum("esim,em->esi", self._to_strains, step)
+        beams, last = self._properties, self._trial
+        forces, strains, work = self._elastic_step(self._committed, basic, slice(None))
         # Until a beam has yielded, its strain is greatest at an end, and no more than at the corner of a box round it.
-        bound = np.einsum("esi,ei->se", np.abs(strains[:, ::4]), self._box).max(axis=0)
-        which = np.flatnonzero(self._yielded | (bound * beams.steels[:, 0] > beams.steels[:, 2]))
+        bound = np.maximum(np.abs(strains[:, 0]) @ self._box, np.abs(strains[:, 4]) @ self._box)
+        which = self._tried = np.flatnonzero(self._yielded | (bound * beams.steel[0] > beams.steel[2]))
         self._basic_tangent = self._elastic.copy()
-        self._after[self._tried] = 0
-        self._tried = which
         if len(which):
+            # The answer is unique, so the search may start from the last trial wherever that is the nearer.
+            near_forces, near_strains, near_work = self._elastic_step(last, basic, which)
+            nearer = (near_work < work[which]) & np.isfinite(near_forces[:, 0])
+            forces[which[nearer]], strains[which[nearer]] = near_forces[nearer], near_strains[nearer]
             yield_beams(
-                which, basic, beams.lengths, beams.shear_flexibility, beams.fibres, beams.steels,
-                self._before, self._after, strains, forces, self._basic_tangent,
+                which, basic, beams.lengths, beams.shear_flexibility, beams.fibres, beams.steel,
+                self._before, self._flows, strains, forces, self._basic_tangent,
             )  # fmt: skip
         self._trial = (basic, forces, strains)
-        return np.asarray(forces)
+        return forces
+
+    def _elastic_step(self, start: _State, basic: FloatArray, rows: IntArray | slice) -> _State:
+        """The forces and strains that an elastic step to these deformations leads to, and twice its energy."""
+        change = basic[rows] - start[0][rows]
+        step = np.einsum("emn,en->em", self._elastic[rows], change)
+        strains = start[2][rows] + np.einsum("esim,em->esi", self._to_strains[rows], step)
+        return start[1][rows] + step, strains, np.einsum("em,em->e", step, change)
 
     def _tangent(self) -> FloatArray:
         beams = self._properties
-        bending, twist = self._maps[:, :5], self._maps[:, 5]
-        tangent = bending.transpose(0, 2, 1) @ self._basic_tangent @ bending
-        tangent += beams.twist_stiffness[:, None, None] * twist[:, :, None] * twist[:, None, :]
+        basic, bowed = np.zeros((2, len(beams.lengths), 6, 6))
+        basic[:, :5, :5], basic[:, 5, 5] = self._basic_tangent, beams.twist_stiffness
         if self.placement.large:
-            bowing = beams.basic_maps.transpose(0, 2, 1) @ _BOWING @ beams.basic_maps
-            tangent += (self._axial_force * beams.lengths)[:, None, None] * bowing
-        return np.asarray(tangent)
+            bowed[:, 0] = self._slopes
+            bowed += np.eye(6)
+            basic = bowed.transpose(0, 2, 1) @ basic @ bowed
+            basic += (self._axial_force * beams.lengths)[:, None, None] * _BOWING
+        return np.asarray(beams.basic_maps.transpose(0, 2, 1) @ (basic @ beams.basic_maps))
+
+    def _trial_history(self) -> FloatArray:
+        """That of the beams which were tried for yield."""
+        flows = self._flows[self._tried]
+        return np.asarray(self._before[self._tried] + np.stack([flows, np.abs(flows)], axis=2))
 
     def commit(self) -> None:
-        self._before[self._tried] = self._after[self._tried]
-        self._yielded[self._tried] = self._after[self._tried, :, :, 1].any(axis=(1, 2))
+        history = self._before[self._tried] = self._trial_history()
+        self._flows[self._tried] = 0
+        self._yielded[self._tried] = history[:, :, 1].any(axis=(1, 2))
         self._committed = self._trial
 
     def measures(self) -> dict[str, FloatArray]:
         beams, strains = self._properties, self._trial[2]
         found = {"membrane_strain": strains[:, :, 0] @ SECTION_WEIGHTS}
         if beams.fibres.shape[1]:
-            plastic = np.einsum("s,esf->ef", SECTION_WEIGHTS, self._after[..., 1])
-            areas = beams.fibres[:, :, 0]
-            elastic = np.abs(strains @ self._fibre_arms - self._after[..., 0]).max(axis=(1, 2))
+            history, areas = self._trial_history(), beams.fibres[0]
+            plastic = np.zeros((len(strains), len(areas)))
+            plastic[self._tried] = SECTION_WEIGHTS @ history[:, :, 1]
+            elastic = np.abs(strains[:, ::4].reshape(-1, 3) @ self._fibre_arms).reshape(len(strains), -1).max(axis=1)
+            elastic[self._tried] = np.abs(strains[self._tried] @ self._fibre_arms - history[:, :, 0]).max(axis=(1, 2))
             found["plastic_strain"] = plastic.max(axis=1)
-            found["mean_plastic_strain"] = (plastic * areas).sum(axis=1) / areas.sum(axis=1)
-            found["yield_ratio"] = elastic * beams.steels[:, 0] / beams.steels[:, 2]
+            found["mean_plastic_strain"] = plastic @ areas / areas.sum()
+            found["yield_ratio"] = elastic * beams.steel[0] / beams.steel[2]
         return found

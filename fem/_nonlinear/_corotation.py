@@ -11,130 +11,147 @@ import numpy as np
 from fracspan.core import FloatArray, IntArray
 from fracspan.core._internal import compiled
 
-from ._pose import Pose
+from ._pose import Pose, plus
+
+
+_Vector = tuple[float, float, float]
+_Matrix = tuple[_Vector, _Vector, _Vector]
 
 
 @compiled
-def _cross_matrix(x: float, y: float, z: float, out: FloatArray, row: int) -> None:
-    out[row, 0], out[row, 1], out[row, 2] = 0.0, -z, y
-    out[row + 1, 0], out[row + 1, 1], out[row + 1, 2] = z, 0.0, -x
-    out[row + 2, 0], out[row + 2, 1], out[row + 2, 2] = -y, x, 0.0
-
-
-@compiled
-def _rotation_rate(x: float, y: float, z: float, out: FloatArray) -> None:
+def _rotation_rate(x: float, y: float, z: float) -> _Matrix:
     """The change of a rotation vector for a unit spin."""
     square = x * x + y * y + z * z
-    weight = 1 / 12 + square / 720 + square * square / 30240
-    _cross_matrix(-x / 2, -y / 2, -z / 2, out, 0)
-    vector = (x, y, z)
-    for i in range(3):
-        out[i, i] += 1 - weight * square
-        for j in range(3):
-            out[i, j] += weight * vector[i] * vector[j]
+    w = 1 / 12 + square / 720 + square * square / 30240
+    return (
+        (1 + w * (x * x - square), w * x * y + z / 2, w * x * z - y / 2),
+        (w * x * y - z / 2, 1 + w * (y * y - square), w * y * z + x / 2),
+        (w * x * z + y / 2, w * y * z - x / 2, 1 + w * (z * z - square)),
+    )
+
+
+@compiled
+def _block(stack: FloatArray, index: int, row: int, column: int) -> _Matrix:
+    i, j, one, two = np.uint64(row), np.uint64(column), np.uint64(1), np.uint64(2)  # unsigned: no wrap-around test
+    return (
+        (stack[index, i, j], stack[index, i, j + one], stack[index, i, j + two]),
+        (stack[index, i + one, j], stack[index, i + one, j + one], stack[index, i + one, j + two]),
+        (stack[index, i + two, j], stack[index, i + two, j + one], stack[index, i + two, j + two]),
+    )
+
+
+@compiled
+def _store(stack: FloatArray, index: int, row: int, column: int, matrix: _Matrix) -> None:
+    i, j, one, two = np.uint64(row), np.uint64(column), np.uint64(1), np.uint64(2)
+    stack[index, i, j], stack[index, i, j + one], stack[index, i, j + two] = matrix[0]
+    stack[index, i + one, j], stack[index, i + one, j + one], stack[index, i + one, j + two] = matrix[1]
+    stack[index, i + two, j], stack[index, i + two, j + one], stack[index, i + two, j + two] = matrix[2]
+
+
+@compiled
+def _row_times(v: _Vector, m: _Matrix) -> _Vector:
+    return (
+        v[0] * m[0][0] + v[1] * m[1][0] + v[2] * m[2][0],
+        v[0] * m[0][1] + v[1] * m[1][1] + v[2] * m[2][1],
+        v[0] * m[0][2] + v[1] * m[1][2] + v[2] * m[2][2],
+    )
+
+
+@compiled
+def _product(a: _Matrix, b: _Matrix) -> _Matrix:
+    return _row_times(a[0], b), _row_times(a[1], b), _row_times(a[2], b)
+
+
+@compiled
+def _transposed(m: _Matrix) -> _Matrix:
+    return (m[0][0], m[1][0], m[2][0]), (m[0][1], m[1][1], m[2][1]), (m[0][2], m[1][2], m[2][2])
+
+
+@compiled
+def _sum(a: _Matrix, weight: float, b: _Matrix) -> _Matrix:
+    return plus(a[0], weight, b[0]), plus(a[1], weight, b[1]), plus(a[2], weight, b[2])
+
+
+@compiled
+def _cross_matrix(x: float, y: float, z: float) -> _Matrix:
+    return (0.0, -z, y), (z, 0.0, -x), (-y, x, 0.0)
 
 
 @compiled
 def balance_forces(pose: Pose, large: bool, forces: FloatArray, in_global: FloatArray) -> None:
     """Turn local `forces`, in place, into ones that balance in the deformed shape; write them in global axes too."""
     frames, spins, arms, deformations = pose
-    size, rate, moment = forces.shape[1], np.empty((3, 3)), np.empty(3)
+    size = forces.shape[1]
     for e in range(len(forces)):
         if large:
-            moment[:] = 0.0
+            mx = my = mz = 0.0
             for a in range(size // 6):
                 r = 6 * a + 3
-                _rotation_rate(deformations[e, r], deformations[e, r + 1], deformations[e, r + 2], rate)
-                x, y, z = forces[e, r], forces[e, r + 1], forces[e, r + 2]
-                for i in range(3):
-                    j, k = (i + 1) % 3, (i + 2) % 3
-                    forces[e, r + i] = rate[0, i] * x + rate[1, i] * y + rate[2, i] * z
-                    moment[i] += forces[e, r + i]
-                    moment[i] += arms[e, a, j] * forces[e, 6 * a + k] - arms[e, a, k] * forces[e, 6 * a + j]
-            for i in range(3):
-                for j in range(size):
-                    forces[e, j] -= spins[e, i, j] * moment[i]
+                rate = _rotation_rate(deformations[e, r], deformations[e, r + 1], deformations[e, r + 2])
+                x, y, z = _row_times((forces[e, r], forces[e, r + 1], forces[e, r + 2]), rate)
+                forces[e, r], forces[e, r + 1], forces[e, r + 2] = x, y, z
+                mx += x + arms[e, a, 1] * forces[e, r - 1] - arms[e, a, 2] * forces[e, r - 2]
+                my += y + arms[e, a, 2] * forces[e, r - 3] - arms[e, a, 0] * forces[e, r - 1]
+                mz += z + arms[e, a, 0] * forces[e, r - 2] - arms[e, a, 1] * forces[e, r - 3]
+            for j in range(size):
+                forces[e, j] -= spins[e, 0, j] * mx + spins[e, 1, j] * my + spins[e, 2, j] * mz
+        frame = _block(frames, e, 0, 0)
         for r in range(0, size, 3):
-            x, y, z = forces[e, r], forces[e, r + 1], forces[e, r + 2]
-            for i in range(3):
-                in_global[e, r + i] = frames[e, 0, i] * x + frames[e, 1, i] * y + frames[e, 2, i] * z
-
-
-@compiled
-def _mix_rows(matrix: FloatArray, row: int, by: FloatArray) -> None:
-    """Premultiply three rows by the transpose of a 3 by 3 matrix."""
-    a, b, c, d, e, f, g, h, i = by[0, 0], by[1, 0], by[2, 0], by[0, 1], by[1, 1], by[2, 1], by[0, 2], by[1, 2], by[2, 2]
-    for j in range(matrix.shape[1]):
-        x, y, z = matrix[row, j], matrix[row + 1, j], matrix[row + 2, j]
-        matrix[row, j] = a * x + b * y + c * z
-        matrix[row + 1, j] = d * x + e * y + f * z
-        matrix[row + 2, j] = g * x + h * y + i * z
-
-
-@compiled
-def _transpose(matrix: FloatArray) -> None:
-    for i in range(len(matrix)):
-        for j in range(i):
-            matrix[i, j], matrix[j, i] = matrix[j, i], matrix[i, j]
+            turned = _row_times((forces[e, r], forces[e, r + 1], forces[e, r + 2]), frame)
+            in_global[e, r], in_global[e, r + 1], in_global[e, r + 2] = turned
 
 
 @compiled
 def add_tangents(
-    pose: Pose, large: bool, forces: FloatArray, stiffness: FloatArray, slots: IntArray, blocks: FloatArray
-) -> None:
+    pose: Pose, large: bool, forces: FloatArray, stiffness: FloatArray, places: IntArray, softened: FloatArray,
+    slots: IntArray, blocks: FloatArray,
+) -> None:  # fmt: skip
     """Add each element's symmetric tangent, in global axes, to the node blocks that `slots` names (-1 for none).
 
-    With K the local stiffness after the rotation rates, G the spin, S the nodes' motion for a unit turn and F the cross
-    matrices of the balanced forces, the tangent is (I - SG)ᵀ K (I - SG) - FG - Gᵀ Fₙᵀ (I - SG) = K - WG - GᵀWᵀ.
+    An element's local stiffness is in `softened` if it has a place there. With K that stiffness after the rotation
+    rates, G the spin, S the nodes' motion for a unit turn and F the cross matrices of the balanced forces, the tangent
+    is (I - SG)ᵀ K (I - SG) - FG - Gᵀ Fₙᵀ (I - SG) = K - WG - GᵀWᵀ. It is worked in blocks of three by three.
     """
     frames, spins, arms, deformations = pose
-    size = forces.shape[1]
-    work, rate, inner = np.empty((size, size)), np.empty((3, 3)), np.empty((3, 3))
-    lever, cross, pull = np.zeros((size, 3)), np.empty((size, 3)), np.empty((3, size))
+    size, zero = forces.shape[1], _cross_matrix(0.0, 0.0, 0.0)
+    work = np.zeros((5, size, 3))
+    to_local, rates, levers, pulls, turns = 0, 1, 2, 3, 4
+    unit = (1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0)
     for e in range(len(forces)):
-        for i in range(size):
-            for j in range(size):
-                work[i, j] = stiffness[e, i, j]
+        local, row = (stiffness, e) if places[e] < 0 else (softened, places[e])
+        frame, inner = _block(frames, e, 0, 0), zero
+        for p in range(0, size, 3):
+            rate, lever = unit, _cross_matrix(-arms[e, p // 6, 0], -arms[e, p // 6, 1], -arms[e, p // 6, 2])
+            if large and p % 6:
+                lever = rate = _rotation_rate(deformations[e, p], deformations[e, p + 1], deformations[e, p + 2])
+            _store(work, to_local, p, 0, _product(rate, frame))
+            _store(work, rates, p, 0, rate)
+            _store(work, levers, p, 0, lever)
         if large:
-            for side in range(2):
-                for r in range(3, size, 6):
-                    _rotation_rate(deformations[e, r], deformations[e, r + 1], deformations[e, r + 2], rate)
-                    _mix_rows(work, r, rate)
-                if side == 0:
-                    _transpose(work)
-            for a in range(size // 6):
-                r = 6 * a
-                _cross_matrix(-arms[e, a, 0], -arms[e, a, 1], -arms[e, a, 2], lever, r)
-                lever[r + 3, 0] = lever[r + 4, 1] = lever[r + 5, 2] = 1.0
-                _cross_matrix(forces[e, r], forces[e, r + 1], forces[e, r + 2], cross, r)
-                _cross_matrix(forces[e, r + 3] / 2, forces[e, r + 4] / 2, forces[e, r + 5] / 2, cross, r + 3)
-            inner[:] = 0.0
-            for k in range(3):
-                for i in range(size):
-                    total = 0.0
-                    for j in range(size):
-                        total += work[i, j] * lever[j, k]
-                    pull[k, i] = total + cross[i, k]
-                    for m in range(3):
-                        inner[k, m] += (total + (cross[i, k] if i % 6 < 3 else 0.0)) * lever[i, m]
-            for k in range(3):
-                for m in range(3):
-                    for i in range(size):
-                        pull[k, i] -= (inner[k, m] + inner[m, k]) / 4 * spins[e, m, i]
-            for k in range(3):
-                for i in range(size):
-                    by_pull, by_spin = pull[k, i], spins[e, k, i]
-                    for j in range(size):
-                        work[i, j] -= by_pull * spins[e, k, j] + by_spin * pull[k, j]
-        for side in range(2):
-            for r in range(0, size, 3):
-                _mix_rows(work, r, frames[e])
-            if side == 0:
-                _transpose(work)
-        for a in range(size // 6):
-            for b in range(size // 6):
-                slot = slots[e, a, b]
+            for p in range(0, size, 3):
+                pull, cross = zero, _cross_matrix(forces[e, p], forces[e, p + 1], forces[e, p + 2])
+                for q in range(0, size, 3):
+                    pull = _sum(pull, 1.0, _product(_block(local, row, p, q), _block(work, levers, q, 0)))
+                if p % 6:
+                    pull = _product(_transposed(_block(work, rates, p, 0)), pull)
+                    inner, pull = _sum(inner, 1.0, pull), _sum(pull, 0.5, cross)
+                else:
+                    pull = _sum(pull, 1.0, cross)
+                    inner = _sum(inner, 1.0, _product(_transposed(_block(work, levers, p, 0)), pull))
+                _store(work, pulls, p, 0, pull)
+            inner = _sum(inner, 1.0, _transposed(inner))
+            for p in range(0, size, 3):
+                spin = _block(spins, e, 0, p)
+                pull = _sum(_block(work, pulls, p, 0), -0.25, _product(_transposed(spin), inner))
+                _store(work, pulls, p, 0, _product(_transposed(frame), pull))
+                _store(work, turns, p, 0, _product(spin, frame))
+        for p in range(0, size, 3):
+            left, pull = _transposed(_block(work, to_local, p, 0)), _block(work, pulls, p, 0)
+            turn = _transposed(_block(work, turns, p, 0))
+            for q in range(0, size, 3):
+                slot = slots[e, p // 6, q // 6]
                 if slot >= 0:
-                    for i in range(6):
-                        for j in range(6):
-                            blocks[slot, i, j] += work[6 * a + i, 6 * b + j]
+                    part = _product(left, _product(_block(local, row, p, q), _block(work, to_local, q, 0)))
+                    part = _sum(part, -1.0, _product(pull, _block(work, turns, q, 0)))
+                    part = _sum(part, -1.0, _product(turn, _transposed(_block(work, pulls, q, 0))))
+                    _store(blocks, slot, p % 6, q % 6, _sum(_block(blocks, slot, p % 6, q % 6), 1.0, part))

@@ -41,7 +41,8 @@ class ElementBatch(ABC):
         self._centred = placement.corners - placement.corners.mean(axis=1, keepdims=True)
         self._arms = self._centred @ placement.frames.transpose(0, 2, 1)
         self._at_birth = np.zeros((count, 6 * nodes))
-        self._initial = self._pose = Pose(placement.frames, np.zeros((count, 3, 6 * nodes)), self._arms, self._at_birth)
+        self._spins = np.zeros((count, 3, 6 * nodes))
+        self._initial = self._pose = Pose(placement.frames, self._spins, self._arms, self._at_birth)
         self._gradients = np.zeros((0, nodes, 2))
         self._local_forces = np.zeros((count, 6 * nodes))
         self.forces = np.zeros((count, nodes, 6))
@@ -59,8 +60,12 @@ class ElementBatch(ABC):
 
     def add_tangent(self, blocks: FloatArray) -> None:
         """Add the tangent of the trial state."""
+        which, softened = self._softened()
+        place = np.full(len(self.forces), -1)
+        place[which] = np.arange(len(which))
         stiffness = _DORMANT_SHARE * self._tangent() if self.dormant else self._tangent()
-        add_tangents(self._pose, self.placement.large, self._local_forces, stiffness, self.slots, blocks)
+        large = self.placement.large
+        add_tangents(self._pose, large, self._local_forces, stiffness, place, softened, self.slots, blocks)
 
     def diagonal(self) -> FloatArray:
         """The diagonal of each local tangent."""
@@ -76,7 +81,7 @@ class ElementBatch(ABC):
         if not place.large:
             local = at.displacements[place.nodes].reshape(count, -1, 3) @ place.frames.transpose(0, 2, 1)
             return self._pose._replace(deformations=local.reshape(count, -1))
-        pose = Pose(*(np.zeros_like(array) for array in self._initial))
+        pose = Pose(*(np.empty_like(array) for array in self._initial))._replace(spins=self._spins)
         find_poses(place.nodes, self._centred, self._gradients, self._initial, at.displacements, at.rotations, pose)
         return pose
 
@@ -86,7 +91,11 @@ class ElementBatch(ABC):
 
     @abstractmethod
     def _tangent(self) -> FloatArray:
-        """Local stiffness at the last response."""
+        """Local stiffness at the last response, but for the elements that `_softened` gives."""
+
+    def _softened(self) -> tuple[IntArray, FloatArray]:
+        """The elements whose stiffness is kept apart, which spares copying that of all the rest; and that stiffness."""
+        return np.zeros(0, dtype=np.int64), np.zeros((0, 0, 0))
 
     @abstractmethod
     def commit(self) -> None:

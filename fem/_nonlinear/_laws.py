@@ -7,8 +7,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from fracspan.core import FloatArray
 from fracspan.core._internal import compiled
+
+Constants = tuple[float, float, float, float, float]
+History = tuple[float, float, float, float]
+Response = tuple[tuple[float, float, float], tuple[float, float, float, float, float, float], History]
+"""The stress; the tangent's upper triangle, row by row; and the new history."""
 
 LEAST_HARDENING = 1e-6
 """Hardening over E that even perfectly plastic steel keeps, so that a mechanism's strains are unique."""
@@ -26,24 +30,21 @@ def bar_stress(
     """Uniaxial steel with isotropic hardening: the stress, the tangent and the signed step in plastic strain."""
     trial = modulus * (strain - plastic)
     least = LEAST_HARDENING * modulus
-    flow, slope = (abs(trial) - strength - hardening * equivalent) / (modulus + hardening), hardening
+    hardened = (abs(trial) - strength - hardening * equivalent) / (modulus + hardening)
     capped = (abs(trial) - cap - least * equivalent) / (modulus + least)
-    if capped > flow:
-        flow, slope = capped, least
-    if flow <= 0:
-        return trial, modulus, 0.0
-    flow = flow if trial > 0 else -flow
-    return trial - modulus * flow, modulus * slope / (modulus + slope), flow
+    # Choices of values, not branches, so that a beam's fibres are worked several at a time.
+    flow = capped if capped > hardened else hardened
+    slope = modulus * least / (modulus + least) if capped > hardened else modulus * hardening / (modulus + hardening)
+    slope, flow = (slope if flow > 0 else modulus), np.copysign(flow if flow > 0 else 0.0, trial)
+    return trial - modulus * flow, slope, flow
 
 
 @compiled
-def steel_stress(
-    xx: float, yy: float, xy: float, steel: FloatArray, before: FloatArray, after: FloatArray, out: FloatArray
-) -> None:
+def steel_stress(xx: float, yy: float, xy: float, steel: Constants, before: History) -> Response:
     """Von Mises plane stress by the backward Euler return.
 
     `steel` is E, ν, yield strength, plastic modulus and ultimate strength. The history is the plastic strain and its
-    equivalent. `out[3]` gets the stress and `out[:3]` the tangent.
+    equivalent.
     """
     modulus, poisson = steel[0], steel[1]
     bulk, shear = modulus / (1 - poisson), modulus / (2 + 2 * poisson)
@@ -55,7 +56,7 @@ def steel_stress(
     flow, mises, by_bulk, by_shear, hardening = 0.0, 0.0, 1.0, 1.0, 0.0
     for capped in range(2):
         hardening = LEAST_HARDENING * modulus if capped else steel[3]
-        strength = steel[4 if capped else 2] + hardening * before[3]
+        strength = (steel[4] if capped else steel[2]) + hardening * before[3]
         for _ in range(30):
             by_bulk, by_shear = 1 / (1 + flow * bulk / 2), 1 / (1 + 3 * flow * shear)
             mises = np.sqrt(round_part * by_bulk**2 + flat_part * by_shear**2)
@@ -67,22 +68,22 @@ def steel_stress(
         if mises <= steel[4] + LEAST_HARDENING * modulus * (before[3] + flow * mises):
             break
     mean, half, tau = trial_mean * by_bulk, trial_half * by_shear, trial_shear * by_shear
-    out[3, 0], out[3, 1], out[3, 2] = mean + half, mean - half, tau
-    after[0] = before[0] + flow * (mean + 3 * half) / 2
-    after[1] = before[1] + flow * (mean - 3 * half) / 2
-    after[2] = before[2] + flow * 3 * tau
-    after[3] = before[3] + flow * mises
+    after = (
+        before[0] + flow * (mean + 3 * half) / 2,
+        before[1] + flow * (mean - 3 * half) / 2,
+        before[2] + flow * 3 * tau,
+        before[3] + flow * mises,
+    )
     bulk, shear = bulk * by_bulk / 2, shear * by_shear
-    out[0, 0] = out[1, 1] = bulk + shear
-    out[0, 1] = out[1, 0] = bulk - shear
-    out[0, 2] = out[1, 2] = out[2, 0] = out[2, 1] = 0.0
-    out[2, 2] = shear
+    x, y, z, scale = bulk * mean + 3 * shear * half, bulk * mean - 3 * shear * half, 3 * shear * tau, 0.0
     if flow > 0:
-        normal = (bulk * mean + 3 * shear * half, bulk * mean - 3 * shear * half, 3 * shear * tau)
         scale = 1 / (bulk * mean**2 + 9 * shear * (half**2 + tau**2) + hardening * mises**2 / (1 - hardening * flow))
-        for i in range(3):
-            for j in range(3):
-                out[i, j] -= scale * normal[i] * normal[j]
+    tangent = (
+        bulk + shear - scale * x * x, bulk - shear - scale * x * y, -scale * x * z,
+        bulk + shear - scale * y * y, -scale * y * z,
+        shear - scale * z * z,
+    )  # fmt: skip
+    return (mean + half, mean - half, tau), tangent, after
 
 
 @compiled
@@ -115,13 +116,24 @@ def _concrete_curve(
 
 
 @compiled
-def concrete_stress(
-    xx: float, yy: float, xy: float, concrete: FloatArray, before: FloatArray, after: FloatArray, out: FloatArray
-) -> None:
+def concrete_is_elastic(sx: float, sy: float, sxy: float, concrete: Constants, before: History) -> bool:
+    """Whether it is undamaged, and these elastic stresses leave it so."""
+    modulus, most, least = concrete[0], concrete[3], -_LINEAR_SHARE * concrete[2]
+    return (
+        before[0] * modulus <= most
+        and -before[1] * modulus >= least
+        and least <= sx <= most
+        and least <= sy <= most
+        and min((most - sx) * (most - sy), (sx - least) * (sy - least)) >= sxy * sxy
+    )
+
+
+@compiled
+def concrete_stress(xx: float, yy: float, xy: float, concrete: Constants, before: History) -> Response:
     """Rotating smeared cracks: a uniaxial curve along each principal strain, coupled by an elastic Poisson strain.
 
     `concrete` is E, ν, compressive strength, tensile strength and crushing strain. The history is the largest
-    uniaxial strain in tension and in compression. `out[3]` gets the stress and `out[:3]` the tangent.
+    uniaxial strain in tension and in compression.
     """
     modulus, compressive, tensile, crushing = concrete[0], concrete[2], concrete[3], concrete[4]
     poisson = concrete[1]
@@ -141,20 +153,22 @@ def concrete_stress(
             break
         major += scale * (miss_major + coupling * soft * miss_minor)
         minor += scale * (miss_minor + coupling * stiff * miss_major)
-    after[0], after[1] = max(stretched, major), max(squeezed, -minor)
     across = scale * coupling * stiff * soft
     if radius > 1e-10:
         cosine, sine, shear = (xx - yy) / (2 * radius), xy / (2 * radius), (first - second) / (4 * radius)
     else:
         cosine, sine, shear = 1.0, 0.0, (scale * stiff - across) / 2
-    one = ((1 + cosine) / 2, (1 - cosine) / 2, sine / 2)
-    two = ((1 - cosine) / 2, (1 + cosine) / 2, -sine / 2)
-    slide = (-sine, sine, cosine)
-    for i in range(3):
-        out[3, i] = first * one[i] + second * two[i]
-        for j in range(3):
-            out[i, j] = (
-                scale * (stiff * one[i] * one[j] + soft * two[i] * two[j])
-                + across * (one[i] * two[j] + two[i] * one[j])
-                + shear * slide[i] * slide[j]
-            )
+    more, less, tilt = (1 + cosine) / 2, (1 - cosine) / 2, sine / 2
+    # The principal stresses for unit xx, yy and xy.
+    ones = scale * stiff * more + across * less, scale * stiff * less + across * more, (scale * stiff - across) * tilt
+    twos = scale * soft * less + across * more, scale * soft * more + across * less, (across - scale * soft) * tilt
+    tangent = (
+        more * ones[0] + less * twos[0] + shear * sine * sine,
+        more * ones[1] + less * twos[1] - shear * sine * sine,
+        more * ones[2] + less * twos[2] - shear * sine * cosine,
+        less * ones[1] + more * twos[1] + shear * sine * sine,
+        less * ones[2] + more * twos[2] + shear * sine * cosine,
+        tilt * (ones[2] - twos[2]) + shear * cosine * cosine,
+    )
+    stress = first * more + second * less, first * less + second * more, (first - second) * tilt
+    return stress, tangent, (max(stretched, major), max(squeezed, -minor), 0.0, 0.0)

@@ -9,7 +9,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.spatial.transform import Rotation
 
 from fracspan.core import FloatArray, IntArray
 from fracspan.core._internal import compiled
@@ -48,6 +47,7 @@ class Links:
         self._plain = (self._blocks == np.eye(6)).all(axis=(1, 2))
         self._map = sparse.csr_array(constraints)[:, (6 * self.masters[:, None] + np.arange(6)).ravel()]
         self._map.eliminate_zeros()
+        self._back = self._map.T.tocsr()
         arms = points[self._node] - points[matrix.indices]
         rigid = np.concatenate([np.broadcast_to(np.eye(3), (len(arms), 3, 3)), -cross_matrices(arms)], axis=2)
         follows = np.isclose(self._blocks[:, :3], rigid, rtol=0, atol=1e-9 * max(self.size, 1)).all(axis=2)
@@ -67,15 +67,14 @@ class Links:
         displacements = (self._map @ unknowns).reshape(-1, 6)
         if not self._large:
             return Configuration(unknowns, displacements, start.rotations)
-        spins = np.nan_to_num(displacements[:, 3:] - start.displacements[:, 3:])
-        rotations = Rotation.from_rotvec(spins).as_matrix() @ start.rotations
+        rotations = _turned(start.rotations, displacements[:, 3:] - start.displacements[:, 3:])
         linear = np.cross(displacements[self.masters[self._pivots], 3:], self._arms)
         np.add.at(displacements[:, :3], self._slaves, self._follows * (self._swung(rotations) - self._arms - linear))
         return Configuration(unknowns, displacements, rotations)
 
     def gather(self, at: Configuration, forces: FloatArray) -> FloatArray:
         """Nodal forces as forces on the independent unknowns."""
-        gathered = (self._map.T @ forces.ravel()).reshape(-1, 6)
+        gathered = (self._back @ forces.ravel()).reshape(-1, 6)
         if len(self._swings):
             moments = np.cross(self._swung(at.rotations) - self._arms, self._follows * forces[self._slaves, :3])
             np.add.at(gathered[:, 3:], self._pivots, moments * self._turns)
@@ -83,7 +82,7 @@ class Links:
 
     def longest_move(self, direction: FloatArray, share: float = 0.2) -> float:
         """The multiple of `direction` that moves a node by this share of the structure's size, or turns one far."""
-        sizes = np.abs(direction.reshape(-1, 2, 3)).max(axis=(0, 2))
+        sizes = np.abs(direction.reshape(-1, 6).T.copy()).reshape(2, -1).max(axis=1)
         return float(1 / max(sizes[0] / (share * self.size), sizes[1] / min(_LARGEST_TURN, 20 * share), 1e-300))
 
     def plan(self, rows: IntArray, columns: IntArray) -> tuple[IntArray, IntArray, IntArray]:
@@ -122,6 +121,24 @@ class Links:
 
     def _swung(self, rotations: FloatArray) -> FloatArray:
         return np.asarray(np.einsum("eij,ej->ei", rotations[self.masters[self._pivots]], self._arms))
+
+
+@compiled
+def _turned(rotations: FloatArray, spins: FloatArray) -> FloatArray:
+    """Each rotation matrix after a further turn, by Rodrigues' formula."""
+    turned = np.empty_like(rotations)
+    for n in range(len(spins)):
+        x, y, z = spins[n, 0], spins[n, 1], spins[n, 2]
+        half = np.sqrt(x * x + y * y + z * z) / 2
+        shortening = np.sin(half) / half if half > 0 else 1.0
+        once, twice = shortening * np.cos(half), shortening**2 / 2
+        for j in range(3):
+            a, b, c = rotations[n, 0, j], rotations[n, 1, j], rotations[n, 2, j]
+            u, v, w = y * c - z * b, z * a - x * c, x * b - y * a
+            turned[n, 0, j] = a + once * u + twice * (y * w - z * v)
+            turned[n, 1, j] = b + once * v + twice * (z * u - x * w)
+            turned[n, 2, j] = c + once * w + twice * (x * v - y * u)
+    return turned
 
 
 @compiled

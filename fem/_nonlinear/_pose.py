@@ -36,13 +36,13 @@ def _dot(a: _Vector, b: _Vector) -> float:
 
 
 @compiled
-def _plus(a: _Vector, weight: float, b: _Vector) -> _Vector:
+def plus(a: _Vector, weight: float, b: _Vector) -> _Vector:
     return a[0] + weight * b[0], a[1] + weight * b[1], a[2] + weight * b[2]
 
 
 @compiled
 def _unit(a: _Vector) -> _Vector:
-    return _plus((0.0, 0.0, 0.0), 1 / np.sqrt(_dot(a, a)), a)
+    return plus((0.0, 0.0, 0.0), 1 / np.sqrt(_dot(a, a)), a)
 
 
 @compiled
@@ -60,7 +60,7 @@ def find_poses(
     nodes: IntArray, centred: FloatArray, gradients: FloatArray, initial: Pose, displacements: FloatArray,
     rotations: FloatArray, pose: Pose,
 ) -> None:  # fmt: skip
-    """Fill `pose`, whose spins must arrive as zeros.
+    """Fill `pose`, whose spins must arrive as zeros, or as an earlier call left them.
 
     A shell's frame is the rotation in the deformation gradient at its centre, where its shape functions have the
     `gradients`. A beam's lies along its chord, turned about it by the mean of the y axes at its ends.
@@ -77,9 +77,9 @@ def find_poses(
                 corners[0, a, i] = centred[e, a, i] + (displacements[nodes[e, a], i] - mean)
         x_axis, y_axis = _row(initial.frames, e, 0), _row(initial.frames, e, 1)
         if count == 2:
-            chord = _plus(_row(corners, 0, 1), -1.0, _row(corners, 0, 0))
+            chord = plus(_row(corners, 0, 1), -1.0, _row(corners, 0, 0))
             y_axes = _times(rotations, nodes[e, 0], y_axis), _times(rotations, nodes[e, 1], y_axis)
-            both, first = _plus(y_axes[0], 1.0, y_axes[1]), _unit(chord)
+            both, first = plus(y_axes[0], 1.0, y_axes[1]), _unit(chord)
             third = _unit(_cross(first, both))
             second = _cross(third, first)
             upright = _dot(second, both)
@@ -92,10 +92,10 @@ def find_poses(
         else:
             along_x = along_y = zero
             for a in range(count):
-                along_x = _plus(along_x, gradients[e, a, 0], _row(corners, 0, a))
-                along_y = _plus(along_y, gradients[e, a, 1], _row(corners, 0, a))
+                along_x = plus(along_x, gradients[e, a, 0], _row(corners, 0, a))
+                along_y = plus(along_y, gradients[e, a, 1], _row(corners, 0, a))
             third = _unit(_cross(along_x, along_y))
-            first = _unit(_plus(along_x, 1.0, _cross(along_y, third)))
+            first = _unit(plus(along_x, 1.0, _cross(along_y, third)))
             second = _cross(third, first)
             xx, xy, yy = _dot(first, along_x), _dot(first, along_y), _dot(second, along_y)
             for a in range(count):
@@ -112,8 +112,11 @@ def find_poses(
             y = _times(frames, e, _times(rotations, nodes[e, a], y_axis))
             z = _cross(x, y)
             axis = y[2] - z[1], z[0] - x[2], x[1] - y[0]
-            sine = np.sqrt(_dot(axis, axis))
-            scale = np.arctan2(sine, x[0] + y[1] + z[2] - 1) / sine if sine > 1e-12 else 0.5
+            square, cosine = _dot(axis, axis) / 4, (x[0] + y[1] + z[2] - 1) / 2
+            if square < 1e-3 and cosine > 0:  # the series of the arcsine is exact to round-off, and far quicker
+                scale = 1 / 2 + square * (1 / 12 + square * (3 / 80 + square * (5 / 224 + square * 35 / 2304)))
+            else:
+                scale = np.arctan2(np.sqrt(square), cosine) / (2 * np.sqrt(square)) if square > 1e-24 else 0.5
             for i in range(3):
                 arms[e, a, i] = arm[i]
                 deformations[e, 6 * a + i] = arm[i] - initial.arms[e, a, i]

@@ -6,10 +6,10 @@ from typing import Literal
 
 import numpy as np
 
-from fracspan.core import FloatArray
+from fracspan.core import FloatArray, IntArray
 
 from ._elements import ElementBatch, Placement
-from ._layers import Layers, correct_forces, elastic_forces
+from ._layers import Layers, LayerState, correct_forces, multiply_each, soften
 
 Behaviour = Literal["elastic", "steel", "concrete"]
 
@@ -34,32 +34,35 @@ class ShellBatch(ElementBatch):
         self._gradients = slopes @ np.linalg.inv(self._arms[:, :, :2].transpose(0, 2, 1) @ slopes)
         points = layers.areas.shape
         self._inelastic = behaviour != "elastic" or layers.bars.shape[1] > 0
-        self._before = np.zeros((*points, len(layers.rule) + layers.bars.shape[1], 4))
-        self._after = self._before.copy()
-        self._strains, self._softening = np.zeros((*points, 6)), np.zeros((*points, 6, 6))
-        self._deformations = np.zeros(stiffness.shape[:2])
+        self._before, self._after = np.zeros((2, *points, len(layers.rule) + layers.bars.shape[1], 4))
+        count, size = stiffness.shape[:2]
+        self._state = LayerState(
+            self._before,
+            self._after,
+            softening=np.zeros((*points, 3, 6)),
+            softened=np.zeros(count, dtype=bool),
+            checked=np.zeros((count, 2, size)),
+            reserve=np.zeros(count),
+        )
+        self._deformations = np.zeros((count, size))
 
     def _respond(self, deformations: FloatArray) -> FloatArray:
         self._deformations = deformations
         forces = np.empty_like(deformations)
-        elastic_forces(self._stiffness, deformations, forces)
+        multiply_each(self._stiffness, deformations, forces)
         if self._inelastic:
+            correct_forces(self._layers, self._state, self._behaviour == "concrete", deformations, forces)
             forces += self._drilling_forces
-            concrete = self._behaviour == "concrete"
-            history = (self._before, self._after)
-            correct_forces(self._layers, concrete, deformations, *history, self._strains, self._softening, forces)
         return forces
 
     def _tangent(self) -> FloatArray:
-        softened = np.flatnonzero(np.abs(np.einsum("egii->e", self._softening)) > 1e-12 * self._stiffness[:, 0, 0])
-        if not len(softened):
-            return self._stiffness
-        maps = self._layers.strain_maps[softened]
-        lost = (self._softening[softened] * self._layers.areas[softened, :, None, None]) @ maps
-        flat = (len(softened), -1, maps.shape[-1])
-        tangent = self._stiffness.copy()
-        tangent[softened] += maps.reshape(flat).transpose(0, 2, 1) @ lost.reshape(flat)
-        return tangent
+        return self._stiffness
+
+    def _softened(self) -> tuple[IntArray, FloatArray]:
+        which = np.flatnonzero(self._state.softened)
+        tangents = np.empty((len(which), *self._stiffness.shape[1:]))
+        soften(self._layers.strain_maps, self._state.softening, which, self._stiffness, tangents)
+        return which, tangents
 
     def commit(self) -> None:
         self._before[:] = self._after
@@ -80,7 +83,9 @@ class ShellBatch(ElementBatch):
     def measures(self) -> dict[str, FloatArray]:
         layers = self._layers
         shares = layers.areas / layers.areas.sum(axis=1, keepdims=True)
-        strains = np.einsum("egij,ej->egi", layers.strain_maps, self._deformations)
+        count, size = self._deformations.shape
+        strains = np.empty((*shares.shape, 6))
+        multiply_each(layers.strain_maps.reshape(count, -1, size), self._deformations, strains.reshape(count, -1))
         mean = np.einsum("eg,egi->ei", shares, strains)
         centre, radius = _mohr_circle(mean[:, :3])
         found = {"membrane_strain": centre + np.copysign(radius, centre)}

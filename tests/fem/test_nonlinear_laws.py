@@ -11,9 +11,8 @@ LAWS = [(steel_stress, STEEL, 0.01), (concrete_stress, CONCRETE, 0.003), (concre
 
 
 def respond(law, material, strain, history=(0.0, 0.0, 0.0, 0.0)):
-    after, out = np.zeros(4), np.zeros((4, 3))
-    law(*map(float, strain), material, np.array(history), after, out)
-    return out[3], out[:3], after
+    stress, upper, after = law(*map(float, strain), tuple(material.tolist()), tuple(history))
+    return np.array(stress), np.array(upper)[[[0, 1, 2], [1, 3, 4], [2, 4, 5]]], after
 
 
 def mises(stress):
