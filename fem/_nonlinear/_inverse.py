@@ -76,7 +76,8 @@ class Inverse:
         return mode
 
     def _factorise(self, tangent: FloatArray) -> bool:
-        negatives = self._factor.factorise(tangent)
+        tolerated = None if self._definite else int(self._pattern is not None)
+        negatives = self._factor.factorise(tangent, tolerated)
         self.per_travel = None
         if self._pattern is None or (negatives > 1 and not self._definite):
             return negatives == 0

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from numba.extending import get_cython_function_address
 
-from fracspan.core import FloatArray, IntArray
+from fracspan.core import BoolArray, FloatArray, IntArray
 from fracspan.core._internal import compiled
 
 from ._fronts import Fronts, plan_fronts
@@ -41,15 +41,21 @@ class BlockFactor:
         self._signs = np.ones(6 * nodes)
         self.count = 0
 
-    def factorise(self, blocks: FloatArray) -> int:
-        """Factorise, and return the number of negative eigenvalues."""
-        plan = self._fronts
+    def factorise(self, blocks: FloatArray, most_negative: int | None = None) -> int:
+        """Factorise, and return the number of negative eigenvalues.
+
+        If there are more than `most_negative`, the work stops there: the count is then a lower bound, and the factor
+        is of no use.
+        """
+        plan, most = self._fronts, len(self._signs) if most_negative is None else most_negative
+        given_up = np.zeros(1, dtype=np.bool_)
+        self._signs[:] = 1.0
 
         def eliminate(fronts: IntArray) -> None:
             _eliminate(
                 fronts, plan.first, plan.border_start, plan.in_parent, plan.child_start, plan.children,
                 plan.block_start, plan.block_places, plan.panel_start, plan.update_start,
-                blocks, self._panels, self._updates, self._signs, _FLAGS, *_DENSE,
+                blocks, self._panels, self._updates, self._signs, most, given_up, _FLAGS, *_DENSE,
             )  # fmt: skip
 
         list(self._pool.map(eliminate, plan.branches))
@@ -101,8 +107,8 @@ def _signed_cholesky(panel: FloatArray, signs: FloatArray) -> None:
 def _eliminate(
     fronts: IntArray, first: IntArray, border_start: IntArray, in_parent: IntArray, child_start: IntArray,
     children: IntArray, block_start: IntArray, block_places: IntArray, panel_start: IntArray, update_start: IntArray,
-    blocks: FloatArray, panels: FloatArray, updates: FloatArray, signs: FloatArray, flags: Any,
-    potrf: Any, trsm: Any, syrk: Any,
+    blocks: FloatArray, panels: FloatArray, updates: FloatArray, signs: FloatArray, most_negative: int,
+    given_up: BoolArray, flags: Any, potrf: Any, trsm: Any, syrk: Any,
 ) -> None:  # fmt: skip
     lower, right, transposed, plain = flags[0:].ctypes, flags[1:].ctypes, flags[2:].ctypes, flags[3:].ctypes
     sizes, scalars = np.zeros(5, np.int32), np.ones(3)
@@ -115,7 +121,10 @@ def _eliminate(
         sizes[4:],
     )
     one, minus_one, two = scalars[0:].ctypes, scalars[1:].ctypes, scalars[2:].ctypes
+    negatives = 0
     for front in fronts:
+        if given_up[0]:  # perhaps by another thread
+            return
         own, rest = 6 * (first[front + 1] - first[front]), 6 * (border_start[front + 1] - border_start[front])
         sizes[0], sizes[1], sizes[2], sizes[3] = own, rest, own + rest, 1
         stored = panels[panel_start[front] : panel_start[front + 1]]
@@ -141,7 +150,6 @@ def _eliminate(
                     for k in range(6):
                         target[to + np.uint64(k)] += source[start + np.uint64(k)]
         sign = signs[6 * first[front] : 6 * first[front + 1]]
-        sign[:] = 1.0
         pivots = panel[:, :own].copy()
         potrf(lower, n_own, stored.ctypes, n_all, info.ctypes)
         if info[0] != 0:
@@ -149,6 +157,9 @@ def _eliminate(
                 for i in range(own):
                     panel[j, i] = pivots[j, i]
             _signed_cholesky(panel, sign)
+            negatives += np.count_nonzero(sign < 0)
+            if negatives > most_negative:
+                given_up[0] = True
         if rest == 0:
             continue
         below = stored[own:].ctypes

@@ -87,6 +87,7 @@ def equilibrate(
     iterations, residual = 0, np.inf
     noise = 1e-10 * system.norm(loading.held + factor * loading.pattern)  # supports may move without straining anything
     for factorisations in range(1, _MAX_FACTORISATIONS + 1):
+        system.unsettled = trial.unbalanced(factor) if np.isfinite(factor) else trial.excess
         if not np.isfinite(trial.excess).all():
             return None
         if stable := reuse and factorisations == 1:

@@ -25,6 +25,8 @@ _LONGEST_STEP = 0.3  # of the travel so far, once the path has bent
 _SHORTEST_STEP = 0.01  # of the travel so far; a shortfall within twice this is a snap, and is accepted
 _SHARE_OF_CARRIED = 0.25
 _MAX_RETRIES = 9
+_MAX_SHORT_FAILURES = 5  # of the shortest steps, before the travel has grown by two of them
+_USAGE_STEP = 0.12  # wanted of the step in which the usage passes 1; three times this is refused
 
 
 class Path:
@@ -38,6 +40,7 @@ class Path:
         phase: Phase,
         options: NonlinearOptions,
         record: Callable[[ConvergedState], Step],
+        usage: Callable[[Step], float] | None = None,
     ) -> None:
         self._system, self._loading, self._phase, self._options = system, loading, phase, options
         self.last = ConvergedState(start, 0.0, 0.0)
@@ -45,6 +48,9 @@ class Path:
         self._record = record
         system.resist(start)
         self._steps, self._travels = [record(self.last)], [0.0]
+        self._usage = usage
+        self._usages = [usage(self._steps[0]) if usage else math.inf]
+        self._short_failures: list[float] = []
         # A phase may add little to a structure that already carries much. Its steps are judged against the whole.
         carried = system.resultant(system.element_forces) / 2  # loads and reactions
         self._least_scale = _SHARE_OF_CARRIED * carried / (system.resultant(loading.pattern) or 1.0)
@@ -69,12 +75,11 @@ class Path:
         steepest = 0.0
         while len(self._steps) <= self._options.max_steps:
             before = self.last
-            wanted = length
+            wanted = min(length, self._length_to_limit())
             found, length = self._advance(wanted, stations[0])
             if found is None:
                 return "no convergence", (
-                    f"No equilibrium was found beyond a factor of {before.factor:.4g}, "
-                    f"although the step was cut {_MAX_RETRIES} times."
+                    f"No equilibrium was found beyond a factor of {before.factor:.4g}, however short the step."
                 )
             growth = min(2.0, math.sqrt(_WANTED_BEND / max(self._bend(found), 1e-9)), 5 / found.factorisations)
             growth = min(growth, 1.0) if length < wanted else growth
@@ -124,6 +129,8 @@ class Path:
         for retry in range(_MAX_RETRIES + 1):
             found, tried = self._attempt(length, station, reach=1.0 if retry else 1.2)
             shortest = tried <= 2 * _SHORTEST_STEP * self._whole_travel or retry == _MAX_RETRIES
+            if found is None and shortest and self._has_stalled():
+                break
             if found is None or not (found.stable or shortest):
                 length = tried / (3 if shortest or last.travel == 0 else 2)
                 continue
@@ -132,10 +139,34 @@ class Path:
             bend = self._bend(found)
             # Contact or unloading can make a phase's first tangent wrong for a step of any length; compare chords.
             chord = found.factor / found.travel if last.travel == 0 < found.travel else math.nan
-            if bend <= _WORST_BEND or shortest or abs(longer_chord / chord - 1) <= _WORST_BEND:
+            if bend > _WORST_BEND and not (shortest or abs(longer_chord / chord - 1) <= _WORST_BEND):
+                length, longer_chord = tried * max(0.2, min(0.5, math.sqrt(_WANTED_BEND / bend))), chord
+            elif not shortest and (share := self._share_to_limit(found)) < 1:
+                length = tried * share
+            else:
                 return found, length
-            length, longer_chord = tried * max(0.2, min(0.5, math.sqrt(_WANTED_BEND / bend))), chord
         return None, length
+
+    def _has_stalled(self) -> bool:
+        """Count one more failure of the shortest step. Steps shorter still may creep on, but lead nowhere."""
+        self._short_failures.append(self._whole_travel)
+        since = (1 - 2 * _SHORTEST_STEP) * self._whole_travel
+        return sum(travel >= since for travel in self._short_failures) >= _MAX_SHORT_FAILURES
+
+    def _length_to_limit(self) -> float:
+        """The longest step that is forecast to take the usage no more than a little past 1."""
+        if len(self._usages) < 2 or max(self._usages) >= 1 or self._usages[-1] <= self._usages[-2]:
+            return math.inf
+        per_usage = (self._travels[-1] - self._travels[-2]) / (self._usages[-1] - self._usages[-2])
+        wanted = max(1 - _USAGE_STEP / 2 - self._usages[-1], _USAGE_STEP)
+        return max(wanted * per_usage, 2 * _SHORTEST_STEP * self._whole_travel)
+
+    def _share_to_limit(self, found: ConvergedState) -> float:
+        """If the usage passed 1 in too long a stride to tell where, the share of the step to try instead; else 1."""
+        if self._usage is None or max(self._usages) >= 1:
+            return 1.0
+        before, after = self._usages[-1], self._usage(self._record(found))
+        return max((1 - before) / (after - before), 0.2) if after > max(1.05, before + 3 * _USAGE_STEP) else 1.0
 
     def _attempt(self, length: float, station: float, reach: float) -> tuple[ConvergedState | None, float]:
         """A step of this length, or to the station if that is within `reach` lengths; and the length aimed for."""
@@ -187,6 +218,8 @@ class Path:
         self.last = found
         self._steps.append(self._record(found))
         self._travels.append(found.travel)
+        if self._usage is not None and max(self._usages) < 1:
+            self._usages.append(self._usage(self._steps[-1]))
         if not found.stable:
             self.unstable_factors.append(found.factor)
 

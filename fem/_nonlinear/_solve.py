@@ -29,6 +29,7 @@ from ._record import element_states, total_displacements
 from ._restraints import Restraints
 from ._results import NonlinearResult, PhaseResult, Step
 from ._springs import Springs
+from ._stall import with_cause
 from ._system import AssembledStructure
 
 _MAX_NODES = 150_000
@@ -42,6 +43,7 @@ def solve_nonlinear(
     ties: Ties | None = None,
     options: NonlinearOptions | None = None,
     stop: Callable[[str, Step], bool] | None = None,
+    usage: Callable[[Step], float] | None = None,
     progress: Progress = silent,
 ) -> NonlinearResult:
     """Trace the structure's equilibrium through the phases, with yielding, cracking and large displacements.
@@ -58,6 +60,9 @@ def solve_nonlinear(
         How the path is traced.
     stop
         Sees each converged step with its phase's name, and ends the analysis by returning True.
+    usage
+        A demand over its limit, such as a strain. In the phase that loads to collapse, the step in which it passes 1
+        is kept short, so that the factor there can be interpolated.
     progress
         Told how far the analysis is.
 
@@ -80,7 +85,7 @@ def solve_nonlinear(
                 progress(f"{phase.name}: factor {step.factor:.3g}", (len(results) + max(share, 0)) / len(phases))
                 return stop is not None and stop(phase.name, step)
 
-            results.append(analysis.run(phase, watch))
+            results.append(analysis.run(phase, watch, usage if phase.target == math.inf else None))
             if results[-1].ending != "target":
                 break
     return NonlinearResult(tuple(results), tuple(analysis.warnings), analysis.unknowns, analysis.system.factor.count)
@@ -180,14 +185,17 @@ class Analysis:
 
         return start, PhaseLoading(self._held, pattern, start.displacements), record
 
-    def run(self, phase: Phase, stop: Callable[[Step], bool]) -> PhaseResult:
+    def run(self, phase: Phase, stop: Callable[[Step], bool], usage: Callable[[Step], float] | None = None) -> PhaseResult:
         """Trace one phase."""
         start, loading, record = self.begin(phase)
-        path = Path(self.system, loading, start, phase, self._options, record)
+        path = Path(self.system, loading, start, phase, self._options, record, usage)
         result = path.trace(stop)
         self._at, factor = path.last.configuration, path.last.factor
         self._held, self._settled = self._held + factor * loading.pattern, self._settled + factor * self._settling
         if result.ending in ("no convergence", "step limit"):
+            node = self.system.least_settled_node() if result.ending == "no convergence" else None
+            place = None if node is None else self._prepared.structure.describe_node(node)
+            result = with_cause(self._structure, result, place)
             self.warnings.append(f"Phase '{phase.name}' ended without showing a collapse. {result.evidence}")
         if path.unstable_factors:
             self.warnings.append(

@@ -17,6 +17,7 @@ class Springs:
         spring, end, component = np.nonzero(rows)
         places = (spring, 6 * nodes[spring, end] + component)
         self._stretch = sparse.csr_array((rows[spring, end, component], places), shape=(len(rows), 6 * count))
+        self._to_nodes = self._stretch.T
         self.touching = 0.0
         """The stretch up to which a one-way spring is engaged."""
         self.present = np.ones(len(rows), dtype=bool)
@@ -26,11 +27,11 @@ class Springs:
         """The nodal forces that hold the springs at these displacements."""
         stretch = self._stretch @ displacements.ravel()
         self.engaged = self.present & (stretch <= self.touching) if self._one_way else self.present.copy()
-        return np.asarray(self._stretch.T @ (self.engaged * self._stiffness * stretch)).reshape(-1, 6)
+        return np.asarray(self._to_nodes @ (self.engaged * self._stiffness * stretch)).reshape(-1, 6)
 
     def forces_to_impose(self, displacements: FloatArray) -> FloatArray:
         """The nodal forces that have the same effect as moving the springs' fixed ends by these displacements."""
-        return np.asarray(self._stretch.T @ (self._stiffness * (self._stretch @ displacements.ravel()))).reshape(-1, 6)
+        return np.asarray(self._to_nodes @ (self._stiffness * (self._stretch @ displacements.ravel()))).reshape(-1, 6)
 
     def connect(self, slots: IntArray) -> None:
         """Note the matrix block of each pair of ends; -1 for none."""

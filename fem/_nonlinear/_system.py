@@ -43,18 +43,19 @@ class AssembledStructure:
         spans = np.concatenate([np.linalg.norm(np.ptp(b.placement.corners, axis=1), axis=1) for b in batches])
         self._per_force = np.repeat([1.0, 1 / np.median(spans)], 3)
         self.element_forces = np.zeros((count, 6))
+        self.unsettled = np.zeros(6 * len(links.masters))
+        """The forces that the last iteration left out of balance."""
         self._largest_force = 0.0
         self._stiffness = np.zeros((len(links.masters), 6))
 
     def resist(self, at: Configuration) -> FloatArray:
         """The nodal forces that hold this configuration. Leaves the elements in their trial state."""
 
-        def work(crew: Sequence[ElementBatch]) -> None:
+        def work(batch: ElementBatch) -> None:
             with np.errstate(all="ignore"):  # a wild iterate shows as a failed step
-                for batch in crew:
-                    batch.resist(at)
+                batch.resist(at)
 
-        list(self._pool.map(work, self._crews))
+        list(self._pool.map(work, self.batches))
         forces = np.concatenate([batch.forces.ravel() for batch in self.batches])
         self.element_forces = np.asarray(np.bincount(self._places, forces, 6 * self._count), float).reshape(-1, 6)
         return sum((spring.resist(at.displacements) for spring in self._springs), self.element_forces)
@@ -88,6 +89,11 @@ class AssembledStructure:
         loose = np.where(idle, forces.reshape(-1, 6) != 0, np.abs(self.factor.pivots()) < 1e-13 * self._stiffness)
         master, direction = np.nonzero(loose)
         return (int(self.links.masters[master[0]]), int(direction[0])) if len(master) else None
+
+    def least_settled_node(self) -> int | None:
+        """Where the last iteration was furthest from equilibrium."""
+        sizes = np.linalg.norm(self.unsettled.reshape(-1, 6) * self._per_force, axis=1)
+        return int(self.links.masters[np.argmax(sizes)]) if sizes.any() else None
 
     def buckling_mode(self) -> FloatArray:
         """The shape in which the last tangent is unstable."""
