@@ -13,7 +13,6 @@ from fracspan.core._internal import compiled
 
 from ._pose import Pose, plus
 
-
 _Vector = tuple[float, float, float]
 _Matrix = tuple[_Vector, _Vector, _Vector]
 

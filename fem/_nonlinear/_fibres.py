@@ -45,7 +45,13 @@ def _sections(
         stretch, about_z, about_y = strains[e, s, 0], strains[e, s, 1], strains[e, s, 2]
         axial = moment_z = moment_y = k = ky = kz = kyy = kyz = kzz = 0.0
         for f in range(fibres.shape[1]):
-            area, y, z, plastic, equivalent = fibres[0, f], -fibres[1, f], fibres[2, f], before[e, s, 0, f], before[e, s, 1, f]
+            area, y, z, plastic, equivalent = (
+                fibres[0, f],
+                -fibres[1, f],
+                fibres[2, f],
+                before[e, s, 0, f],
+                before[e, s, 1, f],
+            )
             strain = stretch + y * about_z + z * about_y
             stress, slope, flow = bar_stress(strain, plastic, equivalent, steel[0], steel[2], steel[3], steel[4])
             flows[e, s, f] = flow

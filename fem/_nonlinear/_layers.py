@@ -171,7 +171,9 @@ def soften(maps: FloatArray, softening: FloatArray, which: IntArray, stiffness: 
                 d, f, h = softening[e, g, moment + 1, x], softening[e, g, moment + 1, y], softening[e, g, moment + 1, z]
                 for j in range(size):
                     stretch = a * maps[e, g, 0, j] + b * maps[e, g, 1, j] + c * maps[e, g, 2, j]
-                    stresses[6 * g + i, j] = stretch + d * maps[e, g, 3, j] + f * maps[e, g, 4, j] + h * maps[e, g, 5, j]
+                    stresses[6 * g + i, j] = (
+                        stretch + d * maps[e, g, 3, j] + f * maps[e, g, 4, j] + h * maps[e, g, 5, j]
+                    )
         np.dot(rows[e].T, stresses, change)
         for i in range(size):
             for j in range(size):

@@ -157,7 +157,7 @@ def _eliminate(
                 for i in range(own):
                     panel[j, i] = pivots[j, i]
             _signed_cholesky(panel, sign)
-            negatives += np.count_nonzero(sign < 0)
+            negatives += int(np.count_nonzero(sign < 0))
             if negatives > most_negative:
                 given_up[0] = True
         if rest == 0:

@@ -185,7 +185,9 @@ class Analysis:
 
         return start, PhaseLoading(self._held, pattern, start.displacements), record
 
-    def run(self, phase: Phase, stop: Callable[[Step], bool], usage: Callable[[Step], float] | None = None) -> PhaseResult:
+    def run(
+        self, phase: Phase, stop: Callable[[Step], bool], usage: Callable[[Step], float] | None = None
+    ) -> PhaseResult:
         """Trace one phase."""
         start, loading, record = self.begin(phase)
         path = Path(self.system, loading, start, phase, self._options, record, usage)
