@@ -2,6 +2,7 @@
 
 import math
 from typing import ClassVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -9,11 +10,19 @@ from fracspan import fem
 from fracspan.core import Parameters, PositiveNumber
 
 from ..results import Capacity, CheckResult, Criterion
+from ..site import FractureSite
 from ..trials import Trials
 
 _TITLE = "Mesh halved"
 _BELOW_PEAK = 0.95  # on a plateau the strain at a given load is not determined
 _LEAST_STRAIN = 0.01  # of the limit. Where steel has only begun to yield, a large change of strain means nothing.
+_ALLOWANCE = 0.08  # the most that halving has lowered a bridge's capacity
+_FOUND: "WeakKeyDictionary[Trials, tuple[MeshHalving, CheckResult, float | None]]" = WeakKeyDictionary()
+
+
+def default_allowance(site: FractureSite) -> float:
+    """The share of the broken structure's live-load factor that its mesh may overrate, if that is not measured."""
+    return _ALLOWANCE
 
 
 class MeshHalving(Parameters):
@@ -27,15 +36,27 @@ class MeshHalving(Parameters):
 
     def evaluate(self, trials: Trials) -> CheckResult:
         """Compare the capacities, and the strains at the highest load that is safely below both."""
-        first = trials.capacity(damaged=True)
-        highest = _BELOW_PEAK * first.usable_factor
-        finer = trials.halved(tuple(each for each in _rising(trials.collapse(damaged=True)) if 0 < each <= highest))
-        second = finer.capacity(damaged=True)
+        return self._once(trials)[0]
+
+    def allowance(self, trials: Trials) -> float | None:
+        """The share by which halving lowers the capacity: zero if it raises it, and None if the runs cannot tell."""
+        return self._once(trials)[1]
+
+    def _once(self, trials: Trials) -> tuple[CheckResult, float | None]:
+        if trials not in _FOUND or _FOUND[trials][0] != self:
+            _FOUND[trials] = (self, *self._compare(trials))
+        return _FOUND[trials][1:]
+
+    def _compare(self, trials: Trials) -> tuple[CheckResult, float | None]:
+        first, run = trials.capacity(damaged=True, to_peak=False), trials.collapse(damaged=True, to_peak=False)
+        finer = trials.halved(tuple(each for each in _rising(run) if 0 < each <= _BELOW_PEAK * first.usable_factor))
+        second = finer.capacity(damaged=True, to_peak=False)
+        coarse, fine = _comparable(first, second)
         criteria = [
             finer.stands(second),
-            _change("capacity", *_comparable(first, second), 0.0, self.capacity_change, second.limiting_member),
+            _change("capacity", coarse, fine, 0.0, self.capacity_change, second.limiting_member),
         ]
-        runs = trials.collapse(damaged=True), finer.collapse(damaged=True)
+        runs = run, finer.collapse(damaged=True, to_peak=False)
         note = f"The halved mesh has {runs[1].unknowns:,} unknowns"
         if steps := _at_one_load(*runs, _BELOW_PEAK * min(first.usable_factor, second.usable_factor)):
             note += f", and its strains are compared at a live-load factor of {steps[0].factor:.3g}"
@@ -51,7 +72,8 @@ class MeshHalving(Parameters):
             for each in criteria[1:]
             if each.passed is None and not math.isnan(each.value)
         ]
-        return CheckResult(_TITLE, tuple(criteria), (f"{note}.",), tuple(warnings), loads=trials.collapse_loads())
+        result = CheckResult(_TITLE, tuple(criteria), (f"{note}.",), tuple(warnings), loads=trials.collapse_loads())
+        return result, None if math.isnan(coarse) else 1 - fine / coarse if fine < coarse else 0.0
 
 
 def _change(name: str, before: float, after: float, least: float, limit: float, member: str) -> Criterion:
