@@ -13,6 +13,7 @@ from ._flaws.solid import SolidFlaw
 from ._flaws.table import FlawTable
 from ._flaws.weight_function import WeightFunctionFlaw
 from ._growth.criteria import HoopStress, StrainEnergyDensity, TurningCriterion
+from ._growth.found import FoundPath, PathEnd, PathLine
 from ._growth.hot_spots import HotSpot, HotSpots, find_hot_spots
 from ._growth.keys import CrackStart, Grow
 from ._handbook.bowness_lee import bowness_lee_magnification
@@ -88,6 +89,7 @@ __all__ = [
     "FlawRange",
     "FlawSite",
     "FlawTable",
+    "FoundPath",
     "FractureSite",
     "FrangopolCurley",
     "FrontK",
@@ -109,6 +111,8 @@ __all__ = [
     "NominalSection",
     "NominalStresses",
     "NonlinearRedundancy",
+    "PathEnd",
+    "PathLine",
     "PathSegment",
     "PeriodicCracks",
     "PlasticStrain",

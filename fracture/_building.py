@@ -9,6 +9,7 @@ from pydantic import ConfigDict
 from fracspan.core import InputError
 
 from ._crack import Crack, crack_for, own_keys
+from ._growth.laying import LaidModel
 from ._model import AppliedLoad, BuiltModel, Load, Model
 
 
@@ -24,6 +25,7 @@ class FixedModel:
 
     built: BuiltModel
     crack_keys: ClassVar[type[Crack]] = _OwnPath
+    _path_is_given: ClassVar[bool] = True
 
     def build(self, crack: Crack, *, coarse: bool = False) -> BuiltModel:
         return self.built
@@ -58,9 +60,9 @@ def build_model(model: Model, crack: Crack, *, coarse: bool | None = None) -> Bu
     return built
 
 
-def apply_load(name: str, load: Load, built: BuiltModel) -> AppliedLoad:
-    """Set a load on a built model, naming it in any error."""
+def apply_load(name: str, load: Load, built: BuiltModel, on_original: AppliedLoad | None = None) -> AppliedLoad:
+    """Set a load on a built model, naming it in any error. It may be at hand on the mesh that a path was laid in."""
     try:
-        return load.apply(built)
+        return built.apply(load, on_original) if isinstance(built, LaidModel) else load.apply(built)
     except InputError as error:
         raise InputError(f"loads.{name}: {error}") from None

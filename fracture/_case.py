@@ -20,7 +20,9 @@ from ._analysis.validity import analysis_warnings
 from ._building import FixedLoad, FixedModel, apply_load, build_model, is_drawing
 from ._crack import Crack, crack_for
 from ._curve import KCurve
+from ._growth.found import FoundPath
 from ._growth.hot_spots import HotSpots, find_hot_spots
+from ._growth.own_path import AlongPath, for_model, grown, grows, laid_in, outset_of, start_at, table_of
 from ._model import AppliedLoad, BuiltModel, Load, Model
 from ._redundancy.assessment import evaluate_redundancy
 from ._redundancy.protocols import RedundancyMethod
@@ -49,6 +51,8 @@ class CrackCase(Displayed):
     loads
         Loads by names of your choice: load objects, or dicts with a `type`. On a `Sketch` or a `BuiltModel` a load may
         also be a `fem.LoadCase` or an `AppliedLoad`.
+    path
+        What `find_path` gave for the same three, so that it is not sought again.
 
     Raises
     ------
@@ -64,12 +68,20 @@ class CrackCase(Displayed):
     72
     """
 
-    def __init__(self, model: Any, crack: Crack | Mapping[str, Any] | None, loads: Mapping[str, Any]) -> None:
+    def __init__(
+        self,
+        model: Any,
+        crack: Crack | Mapping[str, Any] | None,
+        loads: Mapping[str, Any],
+        *,
+        path: FoundPath | None = None,
+    ) -> None:
         self._model = _as_model(model)
         self._crack = crack_for(self._model, crack)
         self._loads = _as_loads(loads, is_fixed=isinstance(self._model, FixedModel))
         self._analyses: dict[tuple[bool, str], CrackAnalysis] = {}
         self._hot_spots: dict[tuple[str, int], HotSpots] = {}
+        self._found = path
 
     @property
     def model(self) -> Model:
@@ -89,11 +101,24 @@ class CrackCase(Displayed):
     @cached_property
     def uncracked(self) -> BuiltModel:
         """The model's own mesh, before any path is found in it. With `crack.start`, a user's mesh has no path."""
-        return build_model(self._model, self._crack)
+        return build_model(self._model, self._plain_crack)
+
+    @cached_property
+    def _table(self) -> FoundPath | None:
+        return table_of(self._crack)
+
+    @cached_property
+    def _plain_crack(self) -> Crack:
+        return for_model(self._model, self._crack, self._table)
 
     @cached_property
     def _on_uncracked(self) -> dict[str, AppliedLoad]:
-        return {name: apply_load(name, load, self.uncracked) for name, load in self._loads.items()}
+        """Stress that is locked in along a path is left out until that is found."""
+        waiting = {name for name, load in self._loads.items() if getattr(load, "_is_along_path", False)}
+        return {
+            name: AppliedLoad() if name in waiting else apply_load(name, load, self.uncracked)
+            for name, load in self._loads.items()
+        }
 
     def _growing_load(self, name: str | None = None, key: str = "crack.grow.load") -> str:
         """The load of that name; by default that of `crack.grow`, or else the only one that is not permanent."""
@@ -150,14 +175,54 @@ class CrackCase(Displayed):
     def _from_hot_spot(self) -> "CrackCase":
         return CrackCase(self._model, self._crack.model_copy(update={"start": "hot-spot"}), self._loads)
 
+    def find_path(self, *, progress: Progress = silent) -> FoundPath | None:
+        """Grow the crack as `crack.grow` says. Every analysis of the case then follows that path.
+
+        Parameters
+        ----------
+        progress
+            Called with the task and the share of it that is done.
+
+        Returns
+        -------
+        FoundPath or None
+            The path, with where and why it ends; or that in the table which `crack.path` names. None for a path that
+            the model or the study gives.
+
+        Raises
+        ------
+        InputError
+            If the load, the start or a size does not suit the model.
+        AnalysisError
+            If the crack cannot be meshed or solved at its initial size.
+
+        Examples
+        --------
+        >>> plate = {"type": "plate", "width": "200 mm", "length": "600 mm", "thickness": "10 mm"}
+        >>> crack = {"angle": "30 deg", "max_size": "40 mm", "grow": {"initial_size": "20 mm", "step": "10 mm"}}
+        >>> CrackCase(plate, crack, {"pull": {"type": "stress", "membrane": "100 MPa"}}).find_path().ends[0].reason
+        'max-size'
+        """
+        if self._found is None and grows(self._crack):
+            name, start = self._growing_load(), self._crack.start
+            if isinstance(start, str | int):
+                number = start if isinstance(start, int) else None
+                start = start_at(self.hot_spots(count=max(10, number or 0)).pick(number))
+            load = self._on_uncracked[name]
+            self._found = grown(self._model, self._crack, self.uncracked, start or self._table, name, load, progress)
+        return self._found or self._table
+
     @cached_property
     def built(self) -> BuiltModel:
-        """The uncracked mesh, with the crack's path on it."""
-        return self.uncracked
+        """The uncracked mesh, with the crack's path on it. For a path that is found or read, it is meshed anew."""
+        found = self.find_path()
+        return self.uncracked if found is None else laid_in(self.uncracked, found, self._crack)
 
     @cached_property
     def _unarranged(self) -> dict[str, AppliedLoad]:
-        return {name: apply_load(name, load, self.built) for name, load in self._loads.items()}
+        built = self.built
+        known = vars(self).get("_on_uncracked", {})
+        return {name: apply_load(name, load, built, known.get(name)) for name, load in self._loads.items()}
 
     @cached_property
     def applied(self) -> dict[str, AppliedLoad]:
@@ -192,6 +257,12 @@ class CrackCase(Displayed):
         InputError
             If the model's size, its path or a load rules out an analysis.
         """
+        if self._found is None and grows(self._crack):
+            self._growing_load()
+            if not isinstance(start := self._crack.start, str | int):
+                outset_of(self._model, self._crack, self.uncracked, start or self._table)
+            of_loads = (f"Load {name}: {text}" for name, load in self._on_uncracked.items() for text in load.warnings)
+            return (*self.uncracked.warnings, *of_loads)
         return (*self.input_warnings(), *check_model(self.built, self._crack.element_size))
 
     def analyse(
@@ -223,6 +294,7 @@ class CrackCase(Displayed):
         if fields_of is not None and match_name(fields_of, self._loads) is None:
             raise InputError(f"fields_of: there is no load {fields_of!r}; {suggest(fields_of, self._loads)}")
         if "_unarranged" not in vars(self):
+            self.find_path(progress=progress)
             progress("Meshing", 0.0)
             self.input_warnings()
             progress("Meshing", 1.0)
@@ -298,10 +370,10 @@ class CrackCase(Displayed):
         chosen = _Tables(redundancy=method).redundancy
         if chosen is None:
             raise InputError('method: give a redundancy method or its name, such as "screening"')
-        built = vars(self).get("built")
-        return evaluate_redundancy(
-            chosen, self._model, self._crack, self._loads, default_dead, curve, progress, built=built
-        )
+        built, model = vars(self).get("built"), self._model
+        if (found := self.find_path(progress=progress)) is not None:
+            model = AlongPath(model, self._crack, self._plain_crack, found)
+        return evaluate_redundancy(chosen, model, self._crack, self._loads, default_dead, curve, progress, built=built)
 
     def _facts(self) -> dict[str, Any]:
         model = "a mesh with its own path" if isinstance(self._model, FixedModel) else type(self._model).__name__

@@ -2,11 +2,12 @@
 
 import inspect
 from collections.abc import Mapping
+from pathlib import PurePath
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, SerializeAsAny, ValidationInfo, model_validator
+from pydantic import BeforeValidator, Field, SerializeAsAny, ValidationInfo, field_validator, model_validator
 
-from fracspan.core import Angle, Distance, InputError, Length, Parameters, Plugin
+from fracspan.core import Angle, Distance, InputError, Length, Parameters, Plugin, TableFile
 
 from ._analysis.extractor import CrackClosure, Extractor
 from ._growth.keys import Grow, Point, StartField
@@ -34,6 +35,9 @@ class PathEntry(Parameters):
     """The point at which the tip enters the set."""
     points: Annotated[tuple[Point, ...], Field(min_length=2)] | None = None
     """A polyline, in place of a set."""
+    file: TableFile | None = None
+    """In place of all segments, and on any model: a table of the whole path, such as an earlier `crack_path.csv`. It
+    has the columns x, y and z with their unit, and perhaps tip and segment. The mesh need not follow it."""
     name: str | None = None
     """The segment's name in the results. By default that of its set."""
     origin: Distance | None = None
@@ -41,7 +45,10 @@ class PathEntry(Parameters):
 
     @model_validator(mode="after")
     def _set_or_points(self) -> Self:
-        if (self.set is None) == (self.points is None):
+        if self.file is not None:
+            if any(value is not None for key, value in self if key != "file"):
+                raise ValueError("a file gives the whole path; remove the other keys")
+        elif (self.set is None) == (self.points is None):
             raise ValueError("give either set or points")
         if self.points is not None and self.start is not None:
             raise ValueError("from goes with set; a polyline starts at the first of its points")
@@ -52,7 +59,8 @@ class Crack(Parameters):
     """Where the crack lies and how finely K is resolved."""
 
     path: str | tuple[PathEntry, ...] | None = None
-    """A path that the model offers, such as "edge", "centre" or "flange-then-web"; in a mesh, a list of segments."""
+    """A path that the model offers, such as "edge", "centre" or "flange-then-web"; in a mesh, a list of segments;
+    or the name of a .csv file that holds the path."""
     start: StartField | None = None
     """In place of a path, where the crack starts and grows from: "hot-spot" for the worst, a hot spot's number, or a
     point with a direction."""
@@ -89,6 +97,24 @@ class Crack(Parameters):
     "interaction-integral", which adds the T-stress."""
     element_size: Length | None = None
     """The largest element along the path. By default it is chosen from the path's length."""
+
+    @field_validator("path", mode="before")
+    @classmethod
+    def _table_alone(cls, given: Any) -> Any:
+        if isinstance(given, PurePath) or (isinstance(given, str) and given.strip().lower().endswith(".csv")):
+            given = {"file": given}
+        return (given,) if isinstance(given, Mapping) and "file" in given else given
+
+    @model_validator(mode="after")
+    def _has_one_path(self) -> Self:
+        entries = (*(self.path if isinstance(self.path, tuple) else ()), *self.other_tip, *self.branches)
+        if any(entry.file is not None for entry in entries) and (len(entries) > 1 or self.path != entries):
+            raise ValueError(
+                "a table gives the whole crack; make it the only entry of path, with no other_tip or branches"
+            )
+        if self.start is not None and entries:
+            raise ValueError("give either start or the segments of a path")
+        return self
 
 
 def _crack_class(model: object) -> type[Crack]:

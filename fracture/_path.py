@@ -15,7 +15,8 @@ class PathSegment:
     """Node indices in the order in which the tip passes them. Each two in turn are joined by the edge of a shell.
 
     A later segment starts on any node of an earlier one: at its end, or at a junction part way along it. Once the tip
-    has passed a junction, the later segment is open as far as the tip has gone beyond it.
+    has passed a junction, the later segment is open as far as the tip has gone beyond it. After a segment that ends in
+    a hole, the next may start on the hole's far side; the hole adds nothing to the crack length a.
     """
     origin: float = 0.0
     """The place s that is reported for the first node."""

@@ -1,7 +1,7 @@
 """Residual stress from welding, which loads the faces of a crack that cuts through it."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Literal, Self
+from typing import TYPE_CHECKING, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -40,6 +40,8 @@ class WeldCrossing(Parameters):
 
 class ResidualStress(LoadKeys):
     """Welding stress normal to the crack, uniform through the thickness."""
+
+    _is_along_path: ClassVar[bool] = True
 
     profile: Literal["block", "tada-paris", "table"] = "block"
     """Uniform tension beside each weld with uniform compression over the rest of that plate; or the smooth profile

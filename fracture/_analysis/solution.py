@@ -73,7 +73,7 @@ class CrackSolution:
         strips = [(self.seam.strips[step.chain], step.edge) for step in steps]
         modes = np.array([strip.modes[edge] for strip, edge in strips])[rows]
         roots = np.zeros((len(steps), 6, self.cases))
-        np.add.at(roots, rows, shares[:, None, None] * _energy_roots(stiffness, forces, modes))
+        np.add.at(roots, rows, shares[:, None, None] * energy_roots(stiffness, forces, modes))
         modulus, area, poisson = np.transpose(
             [
                 (s.plates.modulus[edge], s.plates.thickness[edge] * s.lengths[edge], s.plates.poisson_ratio[edge])
@@ -137,7 +137,7 @@ class CrackSolution:
         )
 
 
-def _energy_roots(stiffness: FloatArray, forces: FloatArray, modes: FloatArray) -> FloatArray:
+def energy_roots(stiffness: FloatArray, forces: FloatArray, modes: FloatArray) -> FloatArray:
     """Six numbers for each release, linear in the load, whose squares sum to the energy released, ½ Fᵀ C F.
 
     The symmetric root of the flexibility C, scaled to a unit diagonal, shares coupling evenly between two modes.

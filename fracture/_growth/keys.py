@@ -51,7 +51,7 @@ class Grow(Parameters):
     """The crack length from which it steers. By default the end of the given path. Of a path that a model names, or
     that ends on an edge, a tenth of the first segment is kept; from `crack.start`, a quarter of the thickness."""
     step: Length | None = None
-    """The longest step; steps shorten where the path curves. By default a 25th of the way ahead."""
+    """The longest step; steps shorten where the path curves. By default a 20th of the way ahead."""
     exponent: Annotated[Number, Field(ge=0, le=10)] = 3.0
     """Two tips advance in proportion to their ranges of K to this power, as in the Paris law."""
     past_holes: Annotated[StrictInt, Field(ge=0)] = 0

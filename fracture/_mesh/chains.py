@@ -39,7 +39,7 @@ def measure_path(facets: Facets, path: CrackPath) -> tuple[PathChain, ...]:
     for tip, segments in ((0, path.segments), (1, path.other_tip), (None, path.branches)):
         reached = 0.0
         for segment in segments:
-            chain = _measure(facets, segment, chains, tip, is_first=tip is not None and not reached)
+            chain = _measure(facets, segment, chains, tip, reached)
             if tip is not None and chain.reach[-1] > reached:
                 chain, reached = replace(chain, start=reached), float(chain.reach[-1])
             chains.append(chain)
@@ -50,7 +50,7 @@ def measure_path(facets: Facets, path: CrackPath) -> tuple[PathChain, ...]:
 
 
 def _measure(
-    facets: Facets, segment: PathSegment, earlier: list[PathChain], tip: int | None, *, is_first: bool
+    facets: Facets, segment: PathSegment, earlier: list[PathChain], tip: int | None, reached: float
 ) -> PathChain:
     nodes, where = np.asarray(segment.nodes, np.int64), f"crack.path: segment {segment.name!r}"
     if len(nodes) < 2:
@@ -71,14 +71,15 @@ def _measure(
         }.get(int(shells[first]), "runs along a line where plates meet other than in a T; move it into one of them")
         raise InputError(f"{where}, at {place_text(facets.points[nodes[first]])}, {fault}")
     holders = [(i, int(k)) for i, chain in enumerate(earlier) for k in np.flatnonzero(chain.nodes == nodes[0])]
-    # A second tip may start from a free edge of its own, as on the far side of a hole.
-    if earlier and not holders and not (is_first and facets.on_boundary[nodes[0]]):
+    # On the far side of a hole a second tip may start, or one that ran into the hole may start again.
+    is_free = tip is not None and (not reached or facets.on_boundary[earlier[-1].nodes[-1]])
+    if earlier and not holders and not (is_free and facets.on_boundary[nodes[0]]):
         raise InputError(
             f"{where} starts at {place_text(facets.points[nodes[0]])}, which is not on an earlier segment; "
             "start it where the crack enters it"
         )
     parent = holders[0] if holders else None
-    begins = 0.0 if parent is None else float(earlier[parent[0]].reach[parent[1]])
+    begins = reached if parent is None else float(earlier[parent[0]].reach[parent[1]])
     if tip is None:
         tip = 0 if parent is None else earlier[parent[0]].tip
     reach = begins + np.concatenate([[0.0], np.cumsum(facets.edge_lengths[edges])])

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import AfterValidator, field_validator, model_validator
@@ -45,6 +45,8 @@ class MeshModel(Parameters):
     >>> square = skfem.MeshQuad().refined(3).with_defaults()  # names its sides left, right, bottom and top
     >>> model = MeshModel(mesh=square, thickness="10 mm", supports=[{"set": "left"}])
     """
+
+    _path_is_given: ClassVar[bool] = True
 
     file: InputFile | None = None
     """An Abaqus or CalculiX .inp, a Nastran .bdf, a gmsh .msh or .geo, a .step, .iges or .brep, a .vtu, .med, ..."""

@@ -84,7 +84,7 @@ def _at_nearest(model: BuiltModel, nodes: IntArray, point: FloatArray, vector: F
     """On the nearest of the nodes that the crack does not part."""
     path = model.path
     free = np.setdiff1d(
-        nodes, np.concatenate([each.nodes for each in (*path.segments, *path.other_tip, *path.branches)])
+        nodes, [node for each in (*path.segments, *path.other_tip, *path.branches) for node in each.nodes]
     )
     arms = point - model.structure.nodes[free]
     nearest = np.linalg.norm(arms, axis=1).argmin()

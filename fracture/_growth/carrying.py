@@ -1,0 +1,142 @@
+"""Loads of a structure, carried over to it once a patch has been meshed anew. Each keeps its force and moment."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from fracspan.core import FloatArray, IntArray
+from fracspan.fem import Gravity, LoadCase, NodalLoad, Settlement, Structure, SurfaceLoad
+from fracspan.fem import _internal as fem_internal
+
+from .._analysis.traction import EdgeTraction
+from .._mesh.crack_mesh import as_shells
+from .._mesh.facets import Facets
+from .._mesh.patch import Patch
+from .._mesh.triangles import locate
+
+_POINTS_PER_EDGE = 32
+
+
+def carried(patch: Patch, case: LoadCase) -> LoadCase:
+    """The case on `patch.structure`."""
+    old, (faces, origins) = patch.surface.structure, patch.with_rest()
+    loads = []
+    for load in case.loads:
+        if isinstance(load, EdgeTraction) and _is_moved(patch, load):
+            load, rest = _by_edge(patch, _on_new_nodes(patch, load))
+            loads += [rest] * bool(len(rest.nodes))
+        elif isinstance(load, NodalLoad):
+            load = _on_new_nodes(patch, load)
+        elif isinstance(load, SurfaceLoad):
+            load = _on_faces(old, load, faces, origins)
+        elif isinstance(load, Settlement):
+            values = np.zeros(len(old.nodes))
+            values[load.nodes] = load.values
+            nodes = np.setdiff1d(patch.among(load.nodes), np.flatnonzero(patch.dropped))
+            load = replace(load, nodes=nodes, values=(patch.interpolation @ values)[nodes])
+        loads.append(load)
+    if (change := _change_in_spread_loads(patch, case)).any():
+        # The new faces do not end just where a loaded area did, and follow a curved edge more closely.
+        nodes = np.intersect1d(np.flatnonzero(change.any(axis=1)), patch.faces)
+        nodes = nodes if len(nodes) > 2 else np.unique(patch.faces)
+        arms = patch.points - patch.points[nodes].mean(axis=0)
+        moment = np.sum(change[:, 3:] + np.cross(arms, change[:, :3]), axis=0)
+        turn = np.linalg.lstsq(np.sum(arms[nodes] ** 2) * np.eye(3) - arms[nodes].T @ arms[nodes], moment)[0]
+        excess = change[:, :3].sum(axis=0) / len(nodes) + np.cross(turn, arms[nodes])
+        if np.abs(excess).sum() > 1e-7 * np.abs(change).sum():
+            loads.append(NodalLoad(nodes, -excess))
+    return replace(case, loads=tuple(loads))
+
+
+def change_in_forces(patch: Patch, case: LoadCase) -> FloatArray | None:
+    """What the case's nodal forces, (nodes, 6), gain by the new mesh; None if it has none there."""
+    nodal = [load for load in case.loads if isinstance(load, NodalLoad) and _is_moved(patch, load)]
+    if not nodal and not any(isinstance(load, SurfaceLoad | Gravity) for load in case.loads):
+        return None
+    change = _change_in_spread_loads(patch, case)
+    for load in nodal:
+        for sign, own in ((-1, load), (1, _on_new_nodes(patch, load))):
+            np.add.at(change[:, : own.values.shape[-1]], own.nodes, sign * own.values)
+    return change
+
+
+def _on_faces(old: Structure, load: SurfaceLoad, faces: IntArray, origins: IntArray) -> SurfaceLoad:
+    loaded, triangular = (
+        np.isin(origins, np.append(load.quads, len(old.quads) + load.triangles)),
+        faces[:, 2] == faces[:, 3],
+    )
+    return replace(load, quads=np.flatnonzero(loaded[~triangular]), triangles=np.flatnonzero(loaded[triangular]))
+
+
+def _change_in_spread_loads(patch: Patch, case: LoadCase) -> FloatArray:
+    surface, change = patch.surface, np.zeros((len(patch.points), 6))
+    spread = [load for load in case.loads if isinstance(load, SurfaceLoad | Gravity)]
+    both = (-1, surface.facets.faces[patch.removed], patch.removed), (1, patch.faces, patch.origins)
+    for sign, faces, origins in both if spread else ():
+        quads, triangles = as_shells(faces, surface.mesh.parts[origins])
+        shells = Structure(nodes=patch.points, parts=surface.structure.parts, quads=quads, triangles=triangles)
+        own = [_on_faces(surface.structure, e, faces, origins) if isinstance(e, SurfaceLoad) else e for e in spread]
+        change += sign * fem_internal.load_vector(shells, LoadCase(tuple(own)))
+    return change
+
+
+def _is_moved(patch: Patch, load: NodalLoad) -> bool:
+    return bool(patch.dropped[load.nodes].any() or len(_loaded_edges(patch, load)))
+
+
+def _loaded_edges(patch: Patch, load: NodalLoad) -> IntArray:
+    """The patch's free edges that are loaded at both ends. Their load is taken for a traction."""
+    facets = patch.surface.facets
+    edges = facets.sides[patch.removed].ravel()
+    edges = edges[(facets.faces_per_edge[edges] == 1) & ~patch.surface.mesh.locked_edges[edges]]
+    loaded = np.zeros(len(facets.points), bool)
+    loaded[load.nodes] = True
+    return edges[loaded[facets.edges[edges]].all(axis=1)]
+
+
+def _on_new_nodes(patch: Patch, load: NodalLoad) -> NodalLoad:
+    if not _is_moved(patch, load):
+        return load
+    facets, edges = patch.surface.facets, _loaded_edges(patch, load)
+    forces = np.zeros((len(facets.points), 6))
+    np.add.at(forces[:, : load.values.shape[-1]], load.nodes, load.values)
+    ends, place = np.unique(facets.edges[edges], return_inverse=True)
+    single = np.setdiff1d(np.intersect1d(load.nodes, np.flatnonzero(patch.dropped)), ends)
+    points, sought, values = facets.points[single], facets.points[single], forces[single]
+    if len(edges):
+        shares = np.tile((np.arange(_POINTS_PER_EDGE) + 0.5) / _POINTS_PER_EDGE, len(edges))
+        rows, on = np.arange(len(shares)), np.repeat(edges, _POINTS_PER_EDGE)
+        columns = np.repeat(place.reshape(-1, 2), _POINTS_PER_EDGE, axis=0).T.ravel()
+        shapes = sparse.csr_array((np.append(1 - shares, shares), (np.tile(rows, 2), columns)))
+        weighted = sparse.diags_array(facets.edge_lengths[on]) @ shapes
+        tractions = splu(sparse.csc_array(shapes.T @ weighted)).solve(forces[ends])
+        points, values = np.vstack([points, shapes @ facets.points[ends]]), np.vstack([values, weighted @ tractions])
+        sought = np.vstack([sought, patch.surface.line_points(on, shares)])
+    found = locate(sought, patch.points, patch.faces)
+    found = replace(found, weights=np.maximum(found.weights, 0) / np.maximum(found.weights, 0).sum(axis=1)[:, None])
+    values[:, 3:] += np.cross(points - found.at(patch.points), values[:, :3])
+    forces[single] = forces[ends] = 0.0
+    forces = np.vstack([forces, np.zeros((len(patch.points) - len(forces), 6))])
+    np.add.at(forces, found.nodes, found.weights[..., None] * values[:, None])
+    nodes = np.flatnonzero(np.abs(forces).max(axis=1) > 1e-12 * np.abs(forces).max())
+    return (NodalLoad if isinstance(load, EdgeTraction) else type(load))(nodes, forces[nodes])
+
+
+def _by_edge(patch: Patch, load: NodalLoad) -> tuple[EdgeTraction, NodalLoad]:
+    """The forces on free edges, shared between those at each node by their lengths; and any others."""
+    facets, forces = Facets(patch.points, patch.with_rest()[0]), np.zeros((len(patch.points), 6))
+    forces[load.nodes] = load.values
+    edges = np.flatnonzero((facets.faces_per_edge == 1) & np.isin(facets.edges, load.nodes).all(axis=1))
+    ends, lengths = facets.edges[edges].ravel(), np.repeat(facets.edge_lengths[edges], 2)
+    shares, others = lengths / np.bincount(ends, lengths)[ends], np.setdiff1d(load.nodes, ends)
+    return EdgeTraction(ends, shares[:, None] * forces[ends]), NodalLoad(others, forces[others])
+
+
+def on_old_nodes(patch: Patch, fields: FloatArray) -> FloatArray:
+    """Fields (fields, nodes, 6) of the new mesh, at the old nodes."""
+    old = fields[:, : len(patch.dropped)].copy()
+    found = locate(patch.surface.facets.points[patch.dropped], patch.points, patch.faces)
+    old[:, patch.dropped] = found.at(fields.transpose(1, 0, 2)).transpose(1, 0, 2)
+    return old
