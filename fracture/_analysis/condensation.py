@@ -224,7 +224,7 @@ class Zone:
                 "stop the crack before that with crack.max_size, or support both sides of it"
             ) from None
         trailing = self.factor.trailing_block()
-        self.jump_factor = trailing[surroundings.border_size :, surroundings.border_size :].copy()
+        self.jump_factor = trailing[surroundings.border_size :, surroundings.border_size :]
         """The factor of the crack's own stiffness."""
 
     def forces(self, loads: ZoneLoads) -> FloatArray:

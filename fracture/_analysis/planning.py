@@ -25,6 +25,7 @@ _EFFORTS = ((2500, 0.15, 6000), (8000, 0.3, 3000), (np.inf, 0.35, 1500))
 _SHARE_OF_LONE_PLATE, _MOST_OF_PLATE = 0.8, 0.95
 _ELEMENTS_TO_FIRST_ROW = 9
 _SHORTEST_SHARE = 2e-6
+_SHORT_BORDER, _MOST_RINGS = 120, 24
 
 
 @dataclass(frozen=True)
@@ -85,10 +86,28 @@ def plan_meshes(
     finer, parents, whole = mesh.split(halved)
     in_zone = np.asarray(np.isin(mesh.facets.faces, mesh.path_nodes).any(axis=1))
     in_zone[parents[whole:]] = True
+    in_zone = _with_short_border(mesh, in_zone)
     avoided = mesh.facets.joints(apart_from=mesh.path_edges)
     avoided[mesh.structure.beams.nodes] = True
     unseen = Unseen.of(mesh, halved)
     return Plan(Level.of(mesh, in_zone), Level.of(finer, in_zone[parents]), limits, avoided, unseen, warnings)
+
+
+def _with_short_border(mesh: CrackMesh, in_zone: BoolArray) -> BoolArray:
+    """The zone, grown into coarser shells. K is the same, but the border is dense: its cost goes with its cube."""
+    faces, count = mesh.facets.faces, len(mesh.facets.points)
+    joined = mesh.tied.copy()
+    joined[mesh.structure.beams.nodes] = True
+    best, shortest = in_zone, np.inf
+    for _ in range(_MOST_RINGS):
+        inside, outside = np.zeros(count, bool), joined.copy()
+        inside[faces[in_zone]] = outside[faces[~in_zone]] = True
+        if (border := np.count_nonzero(inside & outside)) < 0.9 * shortest:
+            best, shortest = in_zone, border
+        if shortest <= _SHORT_BORDER:
+            break
+        in_zone = inside[faces].any(axis=1)
+    return best
 
 
 def _check_path_size(edges: float) -> None:
