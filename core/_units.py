@@ -16,7 +16,7 @@ STANDARD_GRAVITY = 9.80665
 INCH = 0.0254
 FOOT = 0.3048
 KIP = 4448.2216152605
-KSI = 6.894757293168e6
+KSI = KIP / INCH**2
 
 _EXAMPLES = {
     "m": ("a length", "10 mm"),
@@ -31,6 +31,26 @@ _EXAMPLES = {
     "Pa*m^0.5": ("a stress intensity", "75 MPa*m^0.5"),
     "J": ("an energy", "34 J"),
     "K": ("a temperature", "-20 degC"),
+}
+# What most studies need, by SI unit. Loading pint takes a third of a small study's time; a test holds these to it.
+_POUND, _KSI_ROOT_INCH = KIP / 1000, KSI * INCH**0.5
+_COMMON = {
+    "m": {"m": 1.0, "mm": 1e-3, "in": INCH, "ft": FOOT},
+    "m^2": {"m^2": 1.0, "mm^2": 1e-6, "in^2": INCH**2},
+    "Pa": {"Pa": 1.0, "kPa": 1e3, "MPa": 1e6, "GPa": 1e9, "ksi": KSI, "psi": KSI / 1000, "psf": _POUND / FOOT**2},
+    "N": {"N": 1.0, "kN": 1e3, "kip": KIP},
+    "N*m": {"kN*m": 1e3, "kN·m": 1e3, "kip*ft": KIP * FOOT, "kip·ft": KIP * FOOT},
+    "N/m": {"kN/m": 1e3, "kip/ft": KIP / FOOT},
+    "kg/m^3": {"kg/m^3": 1.0},
+    "rad": {"rad": 1.0, "deg": math.pi / 180},
+    "Pa*m^0.5": {
+        "Pa*m^0.5": 1.0,
+        "MPa*m^0.5": 1e6,
+        "MPa√m": 1e6,
+        "ksi*in^0.5": _KSI_ROOT_INCH,
+        "ksi√in": _KSI_ROOT_INCH,
+    },
+    "1": {"%": 0.01},
 }
 _ANGLES = ("degree", "radian")
 _KELVIN = {"c": (1.0, 273.15), "f": (5 / 9, 459.67 * 5 / 9), "k": (1.0, 0.0)}
@@ -73,6 +93,10 @@ def unit_factor(unit: str, si_unit: str) -> float:
     >>> unit_factor("kN*m", "N*m")
     1000.0
     """
+    return _COMMON.get(si_unit, {}).get(unit) or _pint_factor(unit, si_unit)
+
+
+def _pint_factor(unit: str, si_unit: str) -> float:
     import pint
 
     target = _registry().Unit(pint_expression(si_unit, pounds_are_force=True))

@@ -58,3 +58,10 @@ def test_any_text_is_a_finite_number_or_a_clear_refusal(pieces):
         assert math.isfinite(to_si("1" + "".join(pieces), "m"))
     except InputError as error:
         assert str(error)
+
+
+def test_the_common_units_are_those_of_pint():
+    from fracspan.core._units import _COMMON, _pint_factor
+
+    for si_unit, factors in _COMMON.items():
+        assert factors == pytest.approx({unit: _pint_factor(unit, si_unit) for unit in factors}, rel=1e-14)
