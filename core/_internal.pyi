@@ -3,6 +3,7 @@ from ._display import Displayed, data_frame, html_table, short
 from ._files import draft_of
 from ._help import field_docstrings
 from ._objects import PythonObject, described_keys, plain
+from ._scratch import abandoned_folders, scratch_folder
 from ._tables.files import text_pieces
 from ._tables.titles import count_unit, is_share, split_multiplier, title_factor
 from ._uncertain import as_uncertain
@@ -15,6 +16,7 @@ __all__ = [
     "KSI",
     "Displayed",
     "PythonObject",
+    "abandoned_folders",
     "as_uncertain",
     "compiled",
     "count_unit",
@@ -25,6 +27,7 @@ __all__ = [
     "html_table",
     "is_share",
     "plain",
+    "scratch_folder",
     "short",
     "split_multiplier",
     "text_pieces",

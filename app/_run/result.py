@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import io
-import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, fields
@@ -12,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fracspan.core import InputError, plugin_names, suggest
+from fracspan.core._internal import scratch_folder
 
 from .._display import Display
 from .._presentation import Answer, Chart, Presentation
@@ -233,12 +233,12 @@ def file_of(run: Run, name: str) -> Iterator[Path]:
     write = next((shown.files[name] for shown in run._shown.values() if name in shown.files), None)
     if write is None:
         raise InputError(f"this run has no file {name}")
-    with tempfile.TemporaryDirectory() as scratch:
+    with scratch_folder() as scratch:
         try:
-            write(Path(scratch, name))
+            write(scratch / name)
         except FileNotFoundError as error:
             raise InputError(f"{error.filename} is missing") from None
-        yield Path(scratch, name)
+        yield scratch / name
 
 
 def charts_of(run: Run) -> dict[str, Chart]:

@@ -10,9 +10,9 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from fracspan.core import AnalysisError, InputError
+from fracspan.core._internal import abandoned_folders, scratch_folder
 
 from .json_files import is_result_path, read_summary
-from .scratch import abandoned_folders, scratch_folder
 
 Writer = Callable[[Path], object]
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import tempfile
 import threading
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, is_dataclass, replace
@@ -14,13 +13,12 @@ from markupsafe import escape
 from threadpoolctl import threadpool_limits
 
 from fracspan.core import AnalysisError, FracspanError, InputError, Parameters, match_name, read_bytes
-from fracspan.core._internal import described_keys, plain
+from fracspan.core._internal import described_keys, plain, scratch_folder
 
 from .._run.result import Run
 from .._run.running import run
 from .._storage.cache import entry_name, tables_key
 from .._storage.json_files import json_text, strict
-from .._storage.scratch import scratch_folder
 from .._study.inputs import input_files
 from .._study.reading import read_study, study_from
 from .._study.study import study_class
@@ -84,7 +82,7 @@ def with_study(job: Job, study: Study, *, remote: bool) -> Job:
 def run_job(job: Job) -> Outcome:
     """Run a row on one thread, so that its numbers do not depend on how many workers there are."""
     try:
-        with _ONE_AT_A_TIME, threadpool_limits(1), scratch_folder(Path(tempfile.gettempdir())) as scratch:
+        with _ONE_AT_A_TIME, threadpool_limits(1), scratch_folder() as scratch:
             return _outcome(job, scratch.resolve())
     except FracspanError as error:
         return Outcome(error=str(error), is_bad_input=isinstance(error, InputError))

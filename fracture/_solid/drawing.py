@@ -1,13 +1,12 @@
 """The block as an OpenCASCADE solid, in the site's axes and in twentieths of the cracked plate's thickness."""
 
-import tempfile
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from fracspan.core import AnalysisError, FloatArray
+from fracspan.core._internal import scratch_folder
 from fracspan.fem._gmsh import gmsh_session
 
 from .keys import FilletWeld
@@ -113,11 +112,11 @@ def brep_of(gmsh: Any, shapes: Shapes) -> bytes:
     gmsh.model.setVisibility(gmsh.model.getEntities(), 0)
     gmsh.model.setVisibility(shapes, 1)
     before = gmsh.option.getNumber("Geometry.OCCExportOnlyVisible")
-    with tempfile.TemporaryDirectory() as folder:
+    with scratch_folder() as folder:
         gmsh.option.setNumber("Geometry.OCCExportOnlyVisible", 1)
-        gmsh.write(str(Path(folder) / "block.brep"))
+        gmsh.write(str(folder / "block.brep"))
         gmsh.option.setNumber("Geometry.OCCExportOnlyVisible", before)
-        return (Path(folder) / "block.brep").read_bytes()
+        return (folder / "block.brep").read_bytes()
 
 
 def _fillets(pen: Pen, plates: BlockPlates, welds: BlockWelds) -> dict[BlockPlate | Fillet, Shapes]:

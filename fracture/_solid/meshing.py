@@ -1,13 +1,12 @@
 """Graded tetrahedra of the block, with or without a flaw, by gmsh."""
 
-import tempfile
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from fracspan.core import AnalysisError, FloatArray, IntArray
+from fracspan.core._internal import scratch_folder
 from fracspan.fem._gmsh import gmsh_session
 
 from .drawing import BOOLEAN_OPTIONS, Pen, Shapes, drawing_scale, round_toe
@@ -86,9 +85,9 @@ def mesh_block(shape: BlockShape, ellipse: Ellipse | None, fineness: float, leas
 def _draw(gmsh: Any, shape: BlockShape, ellipse: Ellipse | None) -> tuple[Shapes, Shapes]:
     """The faces of the flaw and of the gaps, set into the solid."""
     occ, site = gmsh.model.occ, shape.site
-    with tempfile.TemporaryDirectory() as folder:
-        (Path(folder) / "block.brep").write_bytes(shape.brep)
-        occ.importShapes(str(Path(folder) / "block.brep"), highestDimOnly=False)
+    with scratch_folder() as folder:
+        (folder / "block.brep").write_bytes(shape.brep)
+        occ.importShapes(str(folder / "block.brep"), highestDimOnly=False)
     occ.synchronize()
     solid = gmsh.model.getEntities(3)
     gaps = [face for face in gmsh.model.getEntities(2) if not len(gmsh.model.getAdjacencies(*face)[0])]

@@ -1,7 +1,6 @@
 """Meshes a gmsh script or a CAD file, with the crack's polylines embedded and the elements graded towards the path."""
 
 import re
-import tempfile
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -11,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from fracspan.core import FloatArray, InputError, match_name, read_bytes, read_text
+from fracspan.core._internal import scratch_folder
 from fracspan.fem._gmsh import gmsh_session
 from fracspan.fem._internal import FileUnits, MeshFile, read_mesh_file
 
@@ -60,8 +60,8 @@ def reads_other_files(script: Path) -> bool:
 
 def mesh_geometry(path: Path, unit: float, wishes: MeshWishes) -> MeshFile:
     """`unit` is the length in metres that the geometry's numbers are in, once gmsh has it."""
-    with tempfile.TemporaryDirectory() as scratch, gmsh_session(_OPTIONS | _SAVING) as gmsh:
-        background = _open(gmsh, path, Path(scratch))
+    with scratch_folder() as scratch, gmsh_session(_OPTIONS | _SAVING) as gmsh:
+        background = _open(gmsh, path, scratch)
         refuse_absurd_size(
             path.name, unit * float(np.ptp(np.reshape(gmsh.model.getBoundingBox(-1, -1), (2, 3)), axis=0).max())
         )
@@ -72,9 +72,9 @@ def mesh_geometry(path: Path, unit: float, wishes: MeshWishes) -> MeshFile:
             polylines = [polyline / unit for polyline in wishes.polylines]
             groups = join(gmsh, groups, polylines, np.array(wishes.points) / unit)
         _set_sizes(gmsh, groups, wishes, unit, background)
-        _save(gmsh, groups, Path(scratch) / "mesh.msh")
+        _save(gmsh, groups, scratch / "mesh.msh")
         try:
-            mesh = read_mesh_file(Path(scratch) / "mesh.msh", FileUnits(unit, 1.0))
+            mesh = read_mesh_file(scratch / "mesh.msh", FileUnits(unit, 1.0))
         except InputError as error:
             raise InputError(f"meshing {path.name} failed; try another model.mesh_size ({error})") from None
     node_sets, cell_sets = (

@@ -9,8 +9,8 @@ import time
 import pytest
 
 import fracspan
-from fracspan._storage.scratch import scratch_folder
 from fracspan._tools.export import export_deck
+from fracspan.core._internal import scratch_folder
 
 
 @pytest.mark.parametrize("name", ["report.html", "summary.json", "k_curve.csv"])

@@ -17,8 +17,9 @@ _LONGEST_USE = 86_400
 
 
 @contextmanager
-def scratch_folder(parent: Path) -> Iterator[Path]:
-    """A new folder in `parent`, locked while it is in use. Abandoned ones there go when the work has succeeded."""
+def scratch_folder(parent: Path | None = None) -> Iterator[Path]:
+    """A new folder, locked while in use. Abandoned ones beside it go when the work has succeeded."""
+    parent = parent or Path(tempfile.gettempdir())
     with ExitStack() as stack:
         folder = Path(tempfile.mkdtemp(prefix=_PREFIX, dir=parent))
         stack.enter_context(_locked(folder))
