@@ -9,10 +9,10 @@ from fracspan.core import AnalysisError, InputError, Progress, plugin_name
 
 from .._analysis.levels import LoadTable
 from .._mesh.chains import place_text
-from .._mesh.outline import distances_to
+from .._mesh.outline import distances_to, reach_of
 from .._mesh.surface import Surface
 from .._model import AppliedLoad
-from .found import FoundPath, PathEnd, PathLine, are_alike
+from .found import FoundPath, PathEnd, are_alike
 from .fronts import followed, in_order
 from .keys import Grow
 from .outset import Outset
@@ -70,7 +70,7 @@ def find_path(
         kink=run.kink,
         step=step,
         steps=run.steps,
-        shift=_shift(in_order(halved.fronts)[1], lines),
+        shift=_shift(run, halved),
     )
     return replace(
         found, warnings=tuple(_warnings(found, run)), assumptions=tuple(_assumptions(found, keys, run, load))
@@ -82,10 +82,17 @@ def _ends(run: Run) -> tuple[PathEnd, ...]:
     return tuple(PathEnd(front.points[-1], front.reach, front.ending or "edge") for front in lasts)
 
 
-def _shift(other: tuple[PathLine, ...], lines: tuple[PathLine, ...]) -> float:
-    """The furthest that a point of a followed line lies from the other path."""
-    points = np.vstack([line.points for line in lines if line.tip < 3])
-    return float(np.min([distances_to(line.points, points)[0] for line in other], axis=0).max())
+def _shift(run: Run, other: Run) -> float:
+    """The furthest that a followed tip strays from the other path. To go on along the same line is not to stray."""
+    lines, shift = in_order(other.fronts)[1], 0.0
+    for tip in (1, 2):
+        for front in followed(run.fronts, tip):
+            points, last = np.array(front.points), followed(other.fronts, tip)[-1]
+            if last.ending == "max-size":
+                points = points[front.start + reach_of(points) <= 1.001 * last.reach]
+            apart = np.min([distances_to(line.points, points)[0] for line in lines], axis=0)
+            shift = max(shift, float(apart.max(initial=0.0)))
+    return shift
 
 
 def _millimetres(length: float) -> str:

@@ -9,7 +9,7 @@ from fracspan.core import FloatArray
 
 from .._mesh.chains import followed, measure_path
 from .._mesh.crack_mesh import shell_facets
-from .._mesh.outline import reach_of
+from .._mesh.outline import SizeField, kinks_of, reach_of
 from .._mesh.patch import Patch, remesh, sizes_along
 from .._mesh.plane_mesh import MeshingError
 from .._mesh.surface import Surface
@@ -71,6 +71,9 @@ def lay_path(
         for line, length in zip(lines, lengths, strict=True):
             if length < _EDGES_ON_SEGMENT * scale * size:
                 field += sizes_along([line], length / (_EDGES_ON_SEGMENT / 2 if coarse else _EDGES_ON_SEGMENT))
+            # Rows of squares cannot go round a kink, so they are made small there.
+            kinks = line[kinks_of(line)]
+            field += SizeField(kinks, np.full(len(kinks), scale * size / 3), np.zeros(len(kinks)))
         try:
             patch = remesh(surface, lines, field)
             break

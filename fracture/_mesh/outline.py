@@ -60,6 +60,12 @@ def reach_of(polyline: FloatArray) -> FloatArray:
     return np.append(0.0, np.cumsum(np.linalg.norm(np.diff(polyline, axis=0), axis=1)))
 
 
+def kinks_of(polyline: FloatArray) -> IntArray:
+    """The points at which it turns sharply."""
+    legs = np.diff(polyline, axis=0) / np.diff(reach_of(polyline))[:, None]
+    return 1 + np.flatnonzero(np.sum(legs[1:] * legs[:-1], axis=1) < _KEPT_KINK)
+
+
 def point_at(polyline: FloatArray, lengths: FloatArray | float, reach: FloatArray | None = None) -> FloatArray:
     reach = reach_of(polyline) if reach is None else reach
     return np.stack([np.interp(lengths, reach, x) for x in polyline.T], axis=-1)
@@ -143,8 +149,7 @@ class Outline:
         places = [0.0, float(reach[-1])]
         end_sizes = self.field.at(polyline[[0, -1]])
         places += [at for at in inner if (np.array([at, reach[-1] - at]) > _NEAR_END * end_sizes).all()]
-        legs = np.diff(polyline, axis=0) / np.diff(reach)[:, None]
-        for at in (*marks, *reach[1:-1][np.sum(legs[1:] * legs[:-1], axis=1) < _KEPT_KINK]):
+        for at in (*marks, *reach[kinks_of(polyline)]):
             if np.abs(np.array(places) - at).min() > 0.5 * self.field.at(point_at(polyline, at)[None])[0]:
                 places.append(float(at))
         found: list[tuple[float, int]] = []

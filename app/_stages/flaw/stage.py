@@ -37,7 +37,8 @@ def check(stage: Stage) -> None:
 
 
 def compute(stage: Stage, results: Results, progress: Progress) -> FlawAnalysis:
-    case = None if stage.model is None else CrackCase(stage.model, stage.crack, stage.loads)
+    path = None if results.structure is None else results.structure.path
+    case = None if stage.model is None else CrackCase(stage.model, stage.crack, stage.loads, path=path)
     curve = None if results.structure is None else results.structure.curve
     with errors_under("flaw", stage.flaw):
         found: FlawAnalysis = stage.flaw.analyse(case, start=_start(stage), curve=curve, progress=progress)

@@ -27,6 +27,7 @@ class HotSpotResult:
     drawing: Drawing
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
+    path: None = None
 
     @property
     def curve(self) -> NoReturn:

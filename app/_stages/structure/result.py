@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from fracspan.core import FloatArray, IntArray
-from fracspan.fracture import CrackAnalysis, HotSpots, KCurve
+from fracspan.fracture import CrackAnalysis, FoundPath, HotSpots, KCurve
 
 if TYPE_CHECKING:
     from .drawings.views import Views
@@ -38,3 +38,5 @@ class StructureResult:
     """Those of the model and its loads; the curve holds its own."""
     hot_spots: HotSpots | None = None
     """Of the uncracked model, where the crack starts at one of them."""
+    path: FoundPath | None = None
+    """Where the crack found its own path, or a table gave it."""

@@ -9,6 +9,7 @@ from ..._display import Display
 from ..._presentation import Answer, Presentation
 from ..._stage import Results, Stage
 from . import curve_file
+from .found_path import with_found_path
 from .hot_spots import (
     SHEET,
     HotSpotResult,
@@ -50,13 +51,16 @@ def compute(stage: Stage, results: Results, progress: Progress) -> StructureResu
     analysis = case.analyse(modulus_slope=_varies_modulus(stage), progress=progress)
     drawing = draw(case.built, case.applied)
     spots = case.hot_spots() if isinstance(case.crack.start, str | int) else None
-    return StructureResult(analysis.curve, analysis, drawing, case.assumptions(), case.input_warnings(), spots)
+    notes = case.assumptions(), case.input_warnings()
+    return StructureResult(analysis.curve, analysis, drawing, *notes, spots, case.find_path())
 
 
 def present(stage: Stage, result: StructureResult | HotSpotResult, results: Results, display: Display) -> Presentation:
     if isinstance(result, HotSpotResult):
         return present_alone(result, display)
     shown = present_curve(stage, result, results, display)
+    if result.path is not None and result.drawing is not None:
+        shown = with_found_path(shown, result.path, result.drawing, display)
     if result.hot_spots is not None and result.drawing is not None:
         shown = with_hot_spots(shown, result.hot_spots, result.drawing, display)
     return shown
@@ -66,10 +70,15 @@ def preview(stage: Stage, display: Display, progress: Progress) -> Presentation:
     if stage.curve is not None:
         return present(stage, StructureResult(stage.curve.k_curve()), Results(), display)
     progress("Meshing", 0.0)
+    grows = any(getattr(stage.crack, key, None) for key in ("grow", "start"))
     if has_no_path(stage):
         case = case_without_path(stage)
         model, loads = case.uncracked, case._on_uncracked
         warnings, assumptions = model.warnings, model.assumptions
+    elif grows:
+        case = fracture.CrackCase(stage.model, stage.crack, stage.loads or {})
+        warnings, model, loads = case.check(), case.uncracked, case._on_uncracked
+        assumptions = model.assumptions
     else:
         case = fracture.CrackCase(stage.model, stage.crack, stage.loads or {})
         warnings, model, loads, assumptions = case.check(), case.built, case.applied, case.assumptions()
@@ -82,7 +91,7 @@ def preview(stage: Stage, display: Display, progress: Progress) -> Presentation:
         summary={
             "structure": {"nodes": len(drawing.points), "shells": len(drawing.faces), "beams": len(drawing.beams)}
         },
-        answers=[Answer("Mesh", size), Answer("Crack path", path)],
+        answers=[Answer("Mesh", size), Answer("Crack path", "a run finds it" if grows else path)],
         warnings=warnings,
         assumptions=assumptions,
         figures=[
