@@ -12,6 +12,7 @@ from ._stages.life import LifeStage
 from ._stages.lifecycle import LifecycleStage
 from ._stages.redundancy import RedundancyStage
 from ._stages.reliability import ReliabilityStage
+from ._stages.repair import RepairStage
 from ._stages.sn_curves import SnCurvesStage
 from ._stages.structure import StructureStage
 from ._stages.system import SystemStage
@@ -54,6 +55,7 @@ __all__ = [
     "Presentation",
     "RedundancyStage",
     "ReliabilityStage",
+    "RepairStage",
     "Results",
     "Run",
     "Scene",

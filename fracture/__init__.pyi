@@ -50,6 +50,9 @@ from ._redundancy.trials import Trials
 from ._register.case import NominalStresses, RegisterCase
 from ._register.keys import BridgeDetail
 from ._register.stresses import DetailStress
+from ._repair.protocols import NewDetail, RepairEffect, RepairMethod, RepairSetting
+from ._repair.splice import BoltedSplice
+from ._repair.stop_holes import StopHoles
 from ._segment_curve import Positions, SegmentCurve, SiteStress
 from ._solid.block import SolidBlock
 from ._solid.keys import FilletWeld
@@ -62,6 +65,7 @@ __all__ = [
     "AlbrechtYamada",
     "AppliedLoad",
     "Arrangement",
+    "BoltedSplice",
     "BridgeDetail",
     "BuiltModel",
     "Capacity",
@@ -108,6 +112,7 @@ __all__ = [
     "MeshHalving",
     "Model",
     "Nchrp406",
+    "NewDetail",
     "NominalSection",
     "NominalStresses",
     "NonlinearRedundancy",
@@ -123,12 +128,16 @@ __all__ = [
     "RedundancyMethod",
     "Refined",
     "RegisterCase",
+    "RepairEffect",
+    "RepairMethod",
+    "RepairSetting",
     "Screening",
     "SegmentCurve",
     "SiteStress",
     "SolidBlock",
     "SolidFields",
     "SolidFlaw",
+    "StopHoles",
     "StrainEnergyDensity",
     "TableCurve",
     "TipStep",

@@ -42,6 +42,8 @@ from ._methods.sn_curves import SNCurveSet, SurvivalCurves, sn_curves
 from ._methods.subset import SubsetSimulation
 from ._methods.system import SystemReliability, assess_system
 from ._methods.variables import JointVariables
+from ._repair.assessment import RemainingLife, RepairComparison, RepairOutcome, assess_repairs
+from ._repair.peening import WeldTreatment
 from ._strain.keys import CyclicSteel, EffectiveLaw, Peening, StrainFactors
 from ._strain.table import StrainBased
 from ._traffic.counted import CountedRanges
@@ -123,6 +125,9 @@ __all__ = [
     "RangeDistribution",
     "RayleighSpectrum",
     "ReliabilityMethod",
+    "RemainingLife",
+    "RepairComparison",
+    "RepairOutcome",
     "SNCurveSet",
     "SNLine",
     "SNModel",
@@ -154,9 +159,11 @@ __all__ = [
     "WalkerLaw",
     "WeibullSpectrum",
     "WeighInMotion",
+    "WeldTreatment",
     "WorkingLine",
     "assess_life",
     "assess_reliability",
+    "assess_repairs",
     "assess_system",
     "beta_of",
     "category",

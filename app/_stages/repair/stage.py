@@ -1,0 +1,26 @@
+"""The repair stage: each repair on today's crack."""
+
+from fracspan import fracture
+from fracspan.core import InputError, Progress
+from fracspan.reliability import RepairComparison, assess_repairs
+
+from ..._stage import Results, Stage
+from .present import present as present
+
+
+def check(stage: Stage) -> None:
+    for repair in stage.repair:
+        if isinstance(repair, fracture.StopHoles) and isinstance(stage.curve, fracture.AlbrechtYamada):
+            raise InputError("repair: a stop hole ends a through crack, and this curve is of a part-through one")
+
+
+def compute(stage: Stage, results: Results, progress: Progress) -> RepairComparison:
+    return assess_repairs(
+        stage.repair,
+        None if stage.model is None else fracture.CrackCase(stage.model, stage.crack, stage.loads),
+        stage.life,
+        results.traffic,
+        reliability=stage.reliability,
+        curve=None if results.structure is None else results.structure.curve,
+        progress=progress,
+    )

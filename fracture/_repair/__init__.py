@@ -1,0 +1,1 @@
+"""What a repair does to a cracked structure: stop holes and bolted splices."""

@@ -1,0 +1,1 @@
+"""The life and the reliability that a repair buys."""
