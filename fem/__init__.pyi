@@ -3,6 +3,7 @@ from ._loads import BeamLoad, Gravity, LoadCase, NodalLoad, Settlement, SurfaceL
 from ._mass import lumped_masses
 from ._materials import Concrete, ConcreteMaterial, Material, Steel, SteelMaterial
 from ._modes import NaturalModes, natural_modes
+from ._nonlinear._connectors import Connectors, ConnectorState
 from ._nonlinear._dynamics import solve_dynamic
 from ._nonlinear._motion import DynamicResult, EnergyBalance, TimeStepping
 from ._nonlinear._problem import NonlinearOptions, Phase, Ties
@@ -19,6 +20,8 @@ __all__ = [
     "Beams",
     "Concrete",
     "ConcreteMaterial",
+    "ConnectorState",
+    "Connectors",
     "Coupling",
     "DynamicResult",
     "ElementState",

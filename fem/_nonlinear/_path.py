@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -23,6 +24,7 @@ _NUDGES = (1e-3, 5e-3)  # likewise
 _WANTED_BEND, _WORST_BEND = 0.03, 0.09  # shortfall of the factor from its straight-line forecast
 _LONGEST_STEP = 0.3  # of the travel so far, once the path has bent
 _SHORTEST_STEP = 0.01  # of the travel so far; a shortfall within twice this is a snap, and is accepted
+_STRETCH_AFTER_SHEDDING = 1.0
 _SHARE_OF_CARRIED = 0.25
 _MAX_RETRIES = 9
 _MAX_SHORT_FAILURES = 5  # of the shortest steps, before the travel has grown by two of them
@@ -225,4 +227,7 @@ class Path:
 
     def _collapse(self, *, last_chance: bool) -> tuple[Ending, str] | None:
         travels, factors = self._earlier_travel + np.array(self._travels), np.array([s.factor for s in self._steps])
-        return find_collapse(travels, factors, self._least_scale, self._options, last_chance=last_chance)
+        options, then, now = self._options, self._steps[int(np.argmax(factors))].connectors, self._steps[-1].connectors
+        if then and now and (now.lost > then.lost).any():  # other paths may yet take up what the joints have shed
+            options = replace(options, peak_stretch=max(options.peak_stretch, _STRETCH_AFTER_SHEDDING))
+        return find_collapse(travels, factors, self._least_scale, options, last_chance=last_chance)

@@ -12,6 +12,7 @@ from .._hinges import with_hinge_nodes
 from .._materials import ConcreteMaterial
 from .._sections import BeamSection, ShellSection
 from .._structure import Beams, Equation, Part, RigidLinks, Structure
+from ._connectors import with_connector_nodes
 from ._imperfection import beam_bows, free_spans, panel_bows
 from ._problem import NonlinearOptions, Ties
 
@@ -26,6 +27,8 @@ class Prepared:
     structure: Structure
     beam_origins: IntArray
     """The original beam that each beam is a piece of. Pieces are in order."""
+    connector_ends: IntArray | None = None
+    """The two nodes of each connector."""
 
 
 def prepare(structure: Structure, ties: Ties, options: NonlinearOptions) -> Prepared:
@@ -38,16 +41,17 @@ def prepare(structure: Structure, ties: Ties, options: NonlinearOptions) -> Prep
         offsets += options.imperfection
     if options.large_displacements and options.panel_bow:
         offsets += options.panel_bow * _bow_panels(structure, ties)
-    structure = with_hinge_nodes(
-        replace(structure, nodes=points + offsets, parts=tuple(map(_uncracked, structure.parts)))
-    )
+    structure, ends = replace(structure, nodes=points + offsets, parts=tuple(map(_uncracked, structure.parts))), None
+    if options.connectors is not None:
+        structure, ends = with_connector_nodes(structure, options.connectors)
+    structure = with_hinge_nodes(structure)
     if options.large_displacements and len(structure.beams):
         structure, origins, spans = _divide_braces(structure)
         bows = beam_bows(
             structure.nodes, structure.beams.nodes[spans >= 0], spans[spans >= 0], _weak_way(structure)[spans >= 0]
         )
         structure = replace(structure, nodes=structure.nodes + options.brace_bow * bows)
-    return Prepared(structure, origins)
+    return Prepared(structure, origins, ends)
 
 
 def _uncracked(part: Part) -> Part:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from fracspan.core import FloatArray, InputError, IntArray
 
 from .._loads import LoadCase
+from ._connectors import Connectors
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +75,8 @@ class NonlinearOptions:
     """Out-of-balance force over the applied force and reactions at which a step has converged."""
     max_steps: int = 200
     """Steps allowed in each phase."""
+    connectors: Connectors | None = None
+    """Joints that can yield and fail, in place of rigid ones."""
 
     def __post_init__(self) -> None:
         for name in ("plateau_gain", "peak_drop", "tolerance"):

@@ -9,6 +9,7 @@ from fracspan.core import FloatArray, InputError, IntArray
 from .._loads import LoadCase, Settlement
 from .._sections import ShellSection
 from .._structure import DIRECTIONS, Structure
+from ._connectors import ConnectorSprings
 from ._problem import Ties
 from ._springs import Springs, between, to_ground
 
@@ -49,7 +50,13 @@ class Restraints:
         self._faces = between(ties.pairs.repeat(2, axis=0), gaps, stiffness, count, one_way=True)
         self._faces.present[:] = False
         self._faces.touching = -1e-15  # an unloaded crack counts as open, where an unloaded bearing is seated
-        self.all = (self._supports, self._bearings, self._springs, self._ties, self._faces)
+        self.all: tuple[Springs | ConnectorSprings, ...] = (
+            self._supports,
+            self._bearings,
+            self._springs,
+            self._ties,
+            self._faces,
+        )
 
     def release(self, rows: IntArray, displacements: FloatArray) -> FloatArray:
         """Break these ties, and return the nodal forces that they were exerting."""

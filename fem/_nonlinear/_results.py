@@ -10,6 +10,8 @@ import numpy as np
 from fracspan.core import BoolArray, FloatArray
 from fracspan.core._internal import Displayed
 
+from ._connectors import ConnectorState
+
 Ending = Literal["target", "limit point", "plateau", "displacement limit", "stopped", "step limit", "no convergence"]
 """Why a phase ended. Only a limit point or a plateau shows that the structure can carry no more."""
 
@@ -62,6 +64,8 @@ class Step(Displayed):
     """The Newton iterations that it took."""
     residual: float
     """Out-of-balance force over the applied force and reactions."""
+    connectors: ConnectorState | None = None
+    """The state of the options' connectors, if there are any."""
 
     def _facts(self) -> dict[str, object]:
         return {

@@ -20,6 +20,7 @@ from .._sections import BeamSection
 from .._structure import DIRECTIONS, Structure
 from ._batches import make_batches
 from ._beam_properties import yields
+from ._connectors import ConnectorSprings
 from ._links import Configuration, Links
 from ._newton import ConvergedState, PhaseLoading
 from ._path import Path
@@ -149,6 +150,10 @@ class Analysis:
         diagonals = np.concatenate([batch.diagonal().reshape(-1, 2, 3).max(axis=2) for batch in batches])
         typical = np.array([np.quantile(d[d > 0], 0.9) if d.any() else 1.0 for d in diagonals.T]).repeat(3)
         self.restraints = Restraints(model, ties, typical, contact=options.contact)
+        self._connectors = None
+        if options.connectors is not None and (ends := self._prepared.connector_ends) is not None:
+            self._connectors = ConnectorSprings(options.connectors, ends, len(model.nodes), large=large)
+            self.restraints.all += (self._connectors,)
         self.system = AssembledStructure(links, batches, (*self.restraints.all, *springs), pool, workers)
         self._at = links.at_rest()
         self._held, self._settled, self._settling = np.zeros((3, len(model.nodes), 6))
@@ -227,6 +232,7 @@ class Analysis:
             beams=families["beams"],
             iterations=state.iterations,
             residual=state.residual,
+            connectors=self._connectors.state if self._connectors else None,
         )
 
 

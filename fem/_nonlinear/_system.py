@@ -9,6 +9,7 @@ import numpy as np
 
 from fracspan.core import FloatArray
 
+from ._connectors import ConnectorSprings
 from ._elements import ElementBatch
 from ._inverse import Inverse
 from ._ldl import BlockFactor
@@ -20,7 +21,12 @@ class AssembledStructure:
     """Elements and springs, assembled on the independent unknowns."""
 
     def __init__(
-        self, links: Links, batches: Sequence[ElementBatch], springs: Sequence[Springs], pool: Executor, workers: int
+        self,
+        links: Links,
+        batches: Sequence[ElementBatch],
+        springs: Sequence[Springs | ConnectorSprings],
+        pool: Executor,
+        workers: int,
     ) -> None:
         self.links, self.batches, self._springs, self._pool = links, batches, springs, pool
         self._crews = [batches[worker::workers] for worker in range(min(workers, len(batches)))]
@@ -104,6 +110,9 @@ class AssembledStructure:
         self._largest_force = self.force_scale()
         for batch in self.batches:
             batch.commit()
+        for spring in self._springs:
+            if isinstance(spring, ConnectorSprings):
+                spring.commit()
 
     def norm(self, forces: FloatArray) -> float:
         """The root sum of squares, with moments as couples over a typical element."""
