@@ -87,7 +87,7 @@ def with_connector_nodes(structure: Structure, given: Connectors) -> tuple[Struc
         kept = pairs[~np.isin(np.sort(pairs) @ [count, 1], dropped)]
         links += [RigidLinks(kept[:, 0], kept[:, 1], each.dofs)] * bool(len(kept))
     links.append(RigidLinks(given.nodes[linked].ravel(), ends[linked].ravel()))
-    links.append(RigidLinks(*ends[given.seat == 0].T, (3, 4, 5)))
+    links.append(RigidLinks(ends[given.seat == 0, 0], ends[given.seat == 0, 1], (3, 4, 5)))
     families, first = {}, 0
     for name, family in structure.families.items():
         nodes, rows = family.nodes.copy(), given.parted[:, 1] - first
