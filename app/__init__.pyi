@@ -11,6 +11,7 @@ from ._stages.inspection import InspectionStage
 from ._stages.life import LifeStage
 from ._stages.lifecycle import LifecycleStage
 from ._stages.redundancy import RedundancyStage
+from ._stages.register import RegisterStage
 from ._stages.reliability import ReliabilityStage
 from ._stages.repair import RepairStage
 from ._stages.sn_curves import SnCurvesStage
@@ -54,6 +55,7 @@ __all__ = [
     "PluginInfo",
     "Presentation",
     "RedundancyStage",
+    "RegisterStage",
     "ReliabilityStage",
     "RepairStage",
     "Results",

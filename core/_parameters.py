@@ -77,10 +77,18 @@ def study_folder(info: ValidationInfo) -> Path | None:
     return info.context.get("folder") if isinstance(info.context, dict) else None
 
 
+class _Absent:
+    """Hides an inherited attribute."""
+
+    def __get__(self, instance: object, owner: type) -> Any:
+        raise AttributeError
+
+
 class _Documented(ModelMetaclass):
     """Has `help` show a class's own arguments and methods, worked out only when asked for."""
 
     if not TYPE_CHECKING:
+        register = _Absent()  # that of abstract classes would clash with a key of this name
 
         @property
         def __doc__(cls):

@@ -42,6 +42,8 @@ from ._methods.sn_curves import SNCurveSet, SurvivalCurves, sn_curves
 from ._methods.subset import SubsetSimulation
 from ._methods.system import SystemReliability, assess_system
 from ._methods.variables import JointVariables
+from ._register.assess import assess_register
+from ._register.results import DetailCrack, RankedDetail, Register
 from ._repair.assessment import RemainingLife, RepairComparison, RepairOutcome, assess_repairs
 from ._repair.peening import WeldTreatment
 from ._strain.keys import CyclicSteel, EffectiveLaw, Peening, StrainFactors
@@ -82,6 +84,7 @@ __all__ = [
     "Criterion",
     "CyclicSteel",
     "DetailChecks",
+    "DetailCrack",
     "EffectiveLaw",
     "Estimate",
     "FLM3Traffic",
@@ -123,7 +126,9 @@ __all__ = [
     "PolynomialSpectrum",
     "RainflowCycles",
     "RangeDistribution",
+    "RankedDetail",
     "RayleighSpectrum",
+    "Register",
     "ReliabilityMethod",
     "RemainingLife",
     "RepairComparison",
@@ -162,6 +167,7 @@ __all__ = [
     "WeldTreatment",
     "WorkingLine",
     "assess_life",
+    "assess_register",
     "assess_reliability",
     "assess_repairs",
     "assess_system",

@@ -18,10 +18,15 @@ from ._methods.sample_statistics import GrowthBands
 from ._methods.sampling_points import normal_lattice
 from ._methods.sn_curves import SNCurves
 from ._methods.system import System
+from ._register.keys import RegisterKeys
+from ._register.results import LEAST_PF, LONGEST_YEARS, passes_code, register_columns, register_rows
+from ._register.uncracked import sn_models
 from ._strain.table import StrainBased
 from ._traffic.cycles import spectrum_columns
 
 __all__ = [
+    "LEAST_PF",
+    "LONGEST_YEARS",
     "NO_TAIL_WARNING",
     "AnyCategoryName",
     "CategoryName",
@@ -34,6 +39,7 @@ __all__ = [
     "GrowthFit",
     "GrowthTests",
     "ProductModel",
+    "RegisterKeys",
     "Reliability",
     "SNCurves",
     "SNModel",
@@ -50,8 +56,12 @@ __all__ = [
     "lrfd_check",
     "moses_life",
     "normal_lattice",
+    "passes_code",
     "read_cycles",
     "read_runouts",
+    "register_columns",
+    "register_rows",
     "size_meaning",
+    "sn_models",
     "spectrum_columns",
 ]

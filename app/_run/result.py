@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from fracspan.fracture import Redundancy
-    from fracspan.reliability import Assessment, LifeAssessment, SNCurveSet, SystemReliability, TrafficCycles
+    from fracspan.reliability import Assessment, LifeAssessment, Register, SNCurveSet, SystemReliability, TrafficCycles
     from fracspan.reliability.planning import InspectionPlan, LifecycleAnalysis
 
     from .._stages.fit.stage import FitResult
@@ -50,6 +50,8 @@ class _TypedResults:
     """What the structure carries once the crack has run."""
     system: SystemReliability | None = None
     """The chance of collapse."""
+    register: Register | None = None
+    """Every detail, the worst first."""
     inspection: InspectionPlan | None = None
     """The inspection plan."""
     lifecycle: LifecycleAnalysis | None = None

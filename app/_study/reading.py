@@ -118,6 +118,7 @@ def _checked(study: Study) -> Study:
             stage.check()
         if missing:
             own, needed = (next(iter(installed_stages().usable[each].model_fields)) for each in (name, missing[0]))
+            needed = "crack" if any(missing[0] in other.stands_in_for for other in stages.values()) else needed
             raise InputError(f"{own}: this needs the stage {missing[0]!r}; add the table [{needed}]")
     return study
 

@@ -62,6 +62,7 @@ if TYPE_CHECKING:
         sn_curves: reliability_internal.SNCurves | None = None
         redundancy: fracture.RedundancyMethod | None = None
         system: reliability_internal.System | None = None
+        register: reliability_internal.RegisterKeys | None = None
         inspection: InspectionPlanner | None = None
         lifecycle: planning_internal.Lifecycle | None = None
 

@@ -6,13 +6,14 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from fracspan.core import FracspanError, InputError, Progress, match_name, silent, suggest
+from fracspan.core import FracspanError, InputError, match_name, suggest
 from fracspan.core._internal import Displayed
 
+from .._analysis.validity import analysis_warnings
 from .._building import FixedModel, apply_load
 from .._case import CrackCase, _as_loads, _as_model
 from .._crack import Crack, crack_for
@@ -24,6 +25,8 @@ from .reading import listed_details, name_key
 from .sites import DetailSite, finder_of
 from .stresses import DetailStress, fixed_in_place, read_stresses
 
+_COARSE_ERROR = 0.02
+"""What the large elements away from a crack add to the error of K."""
 _CURVES_FOR_WORKERS, _MOST_WORKERS = 4, 2
 """A process takes about as long to start as a curve to find, and each takes up to a gigabyte."""
 
@@ -158,6 +161,8 @@ class RegisterCase(Displayed):
     def crack_case(self, name: str, *, whole_path: bool = True, stresses: NominalStresses | None = None) -> CrackCase:
         """The model with a crack at one detail, and large elements away from it unless the model has a `mesh_size`.
 
+        They change K by up to about 2 %, which the register adds to the error of its curves.
+
         Parameters
         ----------
         name
@@ -195,13 +200,23 @@ class RegisterCase(Displayed):
         whole_paths: Mapping[str, bool],
         stresses: NominalStresses,
         loads: Sequence[str],
-        progress: Progress = silent,
+        *,
+        modulus_slope: bool,
     ) -> Iterator[KCurve | FracspanError]:
-        """For each of these details, its K curve under these loads, or why it has none."""
+        """For each of these details, its K curve under these loads, the traffic's first; or why it has none."""
         import loky
 
         cases = [self.crack_case(name, whole_path=whole, stresses=stresses) for name, whole in whole_paths.items()]
-        jobs = [(case.model, case.crack, {name: case.loads[name] for name in loads}) for case in cases]
+        jobs = [
+            _Job(
+                each.model,
+                each.crack,
+                {n: each.loads[n] for n in loads},
+                modulus_slope,
+                each.model is not self._finder.model,
+            )
+            for each in cases
+        ]
         is_small = len(jobs) < _CURVES_FOR_WORKERS or multiprocessing.parent_process() is not None
         if is_small or (workers := min(int(loky.cpu_count()), _MOST_WORKERS)) == 1:
             yield from map(_k_curve, jobs)
@@ -240,11 +255,25 @@ class RegisterCase(Displayed):
         return {"model": type(self._finder.model).__name__, "details": len(self._listed), "loads": list(self._loads)}
 
 
-def _k_curve(job: tuple[Any, Crack, dict[str, Load]]) -> KCurve | FracspanError:
+class _Job(NamedTuple):
+    model: Any
+    crack: Crack
+    loads: dict[str, Load]
+    modulus_slope: bool
+    is_coarse: bool
+
+
+def _k_curve(job: _Job) -> KCurve | FracspanError:
     try:
-        return CrackCase(*job).k_curve()
+        case = CrackCase(job.model, job.crack, job.loads)
+        analysis = case.analyse(modulus_slope=job.modulus_slope)
     except FracspanError as error:
         return InputError(str(error)) if isinstance(error, InputError) else error
+    curve, growing, total = analysis.curve, {next(iter(job.loads)): 1.0}, dict.fromkeys(job.loads, 1.0)
+    warnings = (*case.input_warnings(), *curve.warnings, *analysis_warnings(analysis, [growing], [total]))
+    more = _COARSE_ERROR * job.is_coarse
+    segments = (replace(each, error={n: own + more for n, own in each.error.items()}) for each in curve.segments)
+    return replace(curve, segments=tuple(segments), warnings=warnings)
 
 
 def _crossing(load: Any) -> Any:

@@ -13,6 +13,7 @@ from .._girder.flanges import FlangeOutline, stiffener_places
 from .._girder.line import GirderLine
 from .._girder.plate_girder import PlateGirder
 from .._girder.site import Detail, GirderSite
+from .._girder.siting import WELD_LEG
 
 _FLANGES = ("bottom", "top")
 _STIFFENER = ("C'", "80")
@@ -91,16 +92,15 @@ def framing_details(layout: Layout, girder: int) -> Iterator[OwnDetail]:
             yield from _toes("diaphragm", line, position)
         elif layout.plated_faces(line, position):
             yield from _toes("bearing stiffener" if position in layout.bearings else "connection plate", line, position)
-        for side in sides if laterals and laterals.gusset else ():
-            assert laterals is not None and laterals.gusset is not None
-            categories = _attachment(
-                laterals.gusset.length, laterals.gusset.thickness, on_edge=not layout.lateral_level
-            )
-            if not layout.lateral_level:
+        if not (laterals and (gusset := laterals.gusset) and sides):
+            continue
+        categories = _attachment(gusset.length, gusset.thickness, on_edge=not layout.lateral_level)
+        for toe in (position + way * (gusset.length / 2 + WELD_LEG) for way in (-1, 1)):
+            if layout.lateral_level:
+                yield OwnDetail("gusset", categories, _on_web(toe, layout.lateral_level))
+            for side in () if layout.lateral_level else sides:
                 edge = "inner" if side == line.inward else "outer"
-                yield OwnDetail("gusset", categories, _on_flange(position, "bottom", edge=edge))
-            elif side == sides[0]:
-                yield OwnDetail("gusset", categories, _on_web(position, layout.lateral_level))
+                yield OwnDetail("gusset", categories, _on_flange(toe, "bottom", edge=edge))
 
 
 def placed_details(

@@ -1,0 +1,103 @@
+"""The chance that the fracture of each detail brings the structure down."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from fracspan.core import FracspanError, InputError, Progress
+from fracspan.fracture import _internal as fracture_internal
+
+from .._methods.system import System, assess_system
+from .results import RankedDetail
+
+if TYPE_CHECKING:
+    from fracspan.fracture import Redundancy, RegisterCase
+
+_SAME_SECTION = 1.0
+"""In m. Fractures of one flange that are closer than this are one."""
+_Chance = tuple[float, Literal["analysed", "at most", "assumed"]]
+
+
+def with_collapse(
+    details: Sequence[RankedDetail],
+    case: "RegisterCase",
+    method: Any,
+    system: System,
+    dead: Sequence[str],
+    most: int,
+    progress: Progress,
+) -> tuple[list[RankedDetail], list[str]]:
+    """The details, given with the worst first, each with its chance of collapse; and any warnings."""
+    if (stated := system.collapse_given_fracture) is not None:
+        return [replace(each, collapse_given_fracture=stated, collapse_basis="stated") for each in details], []
+    alone: dict[str, Any] = {"locations": ()}
+    method = {**method, **alone} if isinstance(method, Mapping) else method.model_copy(update=alone)
+    broken: dict[str, _Chance] = {}
+    warnings: dict[str, None] = {}
+
+    def known(name: str) -> _Chance | None:
+        return next((chance for other, chance in broken.items() if _same_section(case, name, other)), None)
+
+    for detail in details:
+        is_wanted = detail.keys.crack is not None or (most > 0 and not detail.is_exempt)
+        if not is_wanted or known(detail.name) or (fracture := case._fracture_case(detail.name)) is None:
+            continue
+        task, most = f"Breaking at {detail.name}", most - (detail.keys.crack is None)
+        try:
+            found = fracture.redundancy(method, default_dead=dead, progress=lambda _, share: progress(task, share))  # noqa: B023
+        except InputError:
+            raise
+        except FracspanError as error:
+            warnings[f"The fracture at {detail.name!r} could not be analysed, so it counts as collapse: {error}"] = None
+            broken[detail.name] = 1.0, "at most"
+        else:
+            broken[detail.name] = _chance(found, method, system)
+            warnings |= dict.fromkeys(found.warnings)
+    if not broken:
+        warnings["No section could be broken, so every fracture counts as collapse. Give the worst details a path."] = (
+            None
+        )
+    assumed: _Chance = max((chance for chance, _ in broken.values()), default=1.0), "assumed"
+    chances = (known(detail.name) or assumed for detail in details)
+    return [
+        replace(detail, collapse_given_fracture=chance, collapse_basis=basis)
+        for detail, (chance, basis) in zip(details, chances, strict=True)
+    ], list(warnings)
+
+
+def _same_section(case: "RegisterCase", name: str, other: str) -> bool:
+    first, second = (case._sites[each].fracture for each in (name, other))
+    if first is None or second is None or first.position is None or second.position is None:
+        return first is not None and first == second
+    is_alike = (first.girder, first.flange) == (second.girder, second.flange)
+    return is_alike and abs(first.position - second.position) < _SAME_SECTION
+
+
+def _chance(found: "Redundancy", method: Any, system: System) -> _Chance:
+    if found.damaged is not None:
+        whole = assess_system(
+            found, resistance=system.resistance, dead_load=system.dead_load, live_load=system.live_load
+        )
+        return whole.collapse_given_fracture, "at most" if whole.is_upper_bound else "analysed"
+    if found.verdict == "not redundant":
+        return 1.0, "analysed"
+    return _first_yield(found, method, system), "at most"
+
+
+def _first_yield(found: "Redundancy", method: Any, system: System) -> float:
+    """A screening knows no collapse. This is the chance that anything yields or buckles, as if one load did it all."""
+    from fracspan.fracture import Capacity, Screening
+
+    if not (usages := [each.value for check in found.checks for each in check.criteria if not each.unit]):
+        return 1.0
+    keys = Screening(**{k: v for k, v in method.items() if k != "type"}) if isinstance(method, Mapping) else method
+    loads = (keys.live_factor * keys.dynamic_factor, system.live_load), (keys.dead_factor, system.dead_load)
+    return max(
+        fracture_internal.collapse_probability(
+            Capacity(factor / max(usages), False, "", "", np.zeros(0), np.zeros(0)),
+            fracture_internal.SystemVariables(system.resistance, system.dead_load, load),
+        )
+        for factor, load in loads
+    )
