@@ -15,6 +15,9 @@ from .weights import DEEPEST, FLATTEST
 
 NEWMAN_PEAKS, NEWMAN_RATIOS = (0.0, 0.99), (-2.0, 1.0)
 _NEUBER_POINTS = 96
+_ONE = np.uint64(1)
+_SAME_PLACE = 1e-2
+"""In ln(depth): a corrected step that ends this near to its trial keeps the trial's rates."""
 
 
 class Welds(NamedTuple):
@@ -58,19 +61,19 @@ class Setting(NamedTuple):
 
 
 @compiled
-def neuber_stress(elastic: float, modulus: float, strength: float, exponent: float) -> float:
-    """The stress on the Ramberg-Osgood curve whose product with its strain equals the elastic one."""
+def neuber_stress(elastic: float, modulus: float, strength: float, exponent: float, most: float = 0.0) -> float:
+    """The stress on the Ramberg-Osgood curve whose product with its strain equals the elastic one; below `most`."""
     if elastic <= 0:
         return 0.0
     target = elastic * elastic / modulus
-    stress = min(elastic, strength * (target / strength) ** (exponent / (1 + exponent)))
+    stress = most or min(elastic, strength * (target / strength) ** (exponent / (1 + exponent)))
     for _ in range(50):  # Newton's method from above on a convex function cannot miss
         plastic = (stress / strength) ** (1 / exponent)
         change = (stress * (stress / modulus + plastic) - target) / (
             2 * stress / modulus + plastic * (1 + 1 / exponent)
         )
         stress -= change
-        if change < 1e-9 * stress:
+        if change < 1e-5 * stress:  # and the next would be its square
             break
     return stress
 
@@ -105,10 +108,14 @@ def local_stresses(
         local[0] = bottom * _between(shares, -bottom * points) + (top - bottom) * _between(
             shares, (top - bottom) / 2 * points
         )
+    # Written out, with unsigned indices: a call or a test for a negative index would double the time.
+    origins, last = setting.origins, len(shares) - 2.0
     for index in range(1, len(history)):
-        origin = setting.origins[index]
+        origin = np.uint64(origins[index])
         change = scale * (history[index] - history[origin])
-        local[index] = local[origin] + change * _between(shares, abs(change) / 2 * points)
+        place = abs(change) * (points / 2)
+        low = np.uint64(min(place, last))
+        local[index] = local[origin] + change * (shares[low] + (place - low) * (shares[low + _ONE] - shares[low]))
 
 
 @compiled
@@ -123,33 +130,34 @@ def _mean_power(
     steady: FloatArray,
 ) -> float:
     """The mean of ΔK_eff^m − ΔK_th^m over the loops. `to_k` turns E times a strain into K."""
-    loops, table, exponent = setting.loops, setting.openings, setting.exponent
-    lowest = 0
+    loops, table, exponent, stresses = setting.loops, setting.openings, setting.exponent, setting.stresses
+    rows, columns = table.shape[0] - 1 - 1e-9, table.shape[1] - 1 - 1e-9
+    per_peak, per_ratio = rows / (flow * NEWMAN_PEAKS[1]), columns / (NEWMAN_RATIOS[1] - NEWMAN_RATIOS[0])
+    lowest, opening = 0, np.inf
     for loop in range(len(loops)):
-        peak, valley = local[loops[loop, 0]], local[loops[loop, 1]]
-        steady[loop] = 0.0
+        peak, valley, level = local[np.uint64(loops[loop, 0])], local[np.uint64(loops[loop, 1])], 0.0
         if peak > 0:
-            i, u = _cell(peak / flow / NEWMAN_PEAKS[1], table.shape[0])
-            j, v = _cell((valley / peak - NEWMAN_RATIOS[0]) / (NEWMAN_RATIOS[1] - NEWMAN_RATIOS[0]), table.shape[1])
-            near, far = (
-                table[i, j] + v * (table[i, j + 1] - table[i, j]),
-                table[i + 1, j] + v * (table[i + 1, j + 1] - table[i + 1, j]),
-            )
-            steady[loop] = peak * (near + u * (far - near))
-        if steady[loop] < steady[lowest]:
-            lowest = loop
+            u, v = min(peak * per_peak, rows), min(max((valley / peak - NEWMAN_RATIOS[0]) * per_ratio, 0.0), columns)
+            i, j = np.uint64(u), np.uint64(v)
+            near = table[i, j] + (v - j) * (table[i, j + _ONE] - table[i, j])
+            far = table[i + _ONE, j] + (v - j) * (table[i + _ONE, j + _ONE] - table[i + _ONE, j])
+            level = peak * (near + (u - i) * (far - near))
+        steady[loop] = level
+        if level < opening:
+            lowest, opening = loop, level
     # The opening stress drops at once and recovers slowly, so every repeat of the history passes through its lowest.
-    opening, total, floor = steady[lowest], 0.0, threshold**exponent
+    total, floor = 0.0, threshold**exponent
     for turn in range(lowest, lowest + len(loops)):
-        loop = turn - len(loops) if turn >= len(loops) else turn
-        opening = min(steady[loop], opening + recovery * (steady[loop] - opening))
-        top, bottom = loops[loop, 0], loops[loop, 1]
-        if local[top] <= opening or local[top] <= local[bottom]:
-            continue
-        elastic = scale * (setting.stresses[top] - setting.stresses[bottom])
-        effective = to_k * (elastic * elastic / (local[top] - local[bottom]) - max(opening - local[bottom], 0.0))
-        if effective > threshold:
-            total += (effective * effective * effective if exponent == 3 else effective**exponent) - floor
+        at = np.uint64(turn - len(loops) if turn >= len(loops) else turn)
+        opening = min(steady[at], (1 - recovery) * opening + recovery * steady[at])
+        top, bottom = np.uint64(loops[at, 0]), np.uint64(loops[at, 1])
+        elastic, rise = scale * (stresses[top] - stresses[bottom]), local[top] - local[bottom]
+        effective = to_k * (elastic * elastic / rise - max(opening - local[bottom], 0.0))
+        if exponent == 3:  # without a branch, which the processor could not foresee
+            grown = max(effective * effective * effective - floor, 0.0)
+        else:
+            grown = effective**exponent - floor if effective > threshold else 0.0
+        total += grown if (local[top] > opening) & (rise > 0) else 0.0
     return total / len(loops)
 
 
@@ -198,12 +206,11 @@ def grow(setting: Setting, welds: Welds, cycles: FloatArray, depths: FloatArray)
     for weld in range(len(cycles)):
         locked = max(np.abs(welds.welded[weld]).max(), np.abs(welds.peened[weld]).max())
         span = 1.1 * (locked + welds.applied[weld].max() * welds.stress_range[weld] * extreme) + 1.0
+        modulus, strength, exponent = welds.modulus[weld], welds.cyclic_strength[weld], welds.cyclic_exponent[weld]
         for point in range(1, _NEUBER_POINTS):
             elastic = span * point / (_NEUBER_POINTS - 1)
-            shares[point] = (
-                neuber_stress(elastic, welds.modulus[weld], welds.cyclic_strength[weld], welds.cyclic_exponent[weld])
-                / elastic
-            )
+            most = elastic * shares[point - 1] if point > 1 else 0.0  # the share only falls
+            shares[point] = neuber_stress(elastic, modulus, strength, exponent, most) / elastic
         _grow_one(setting, welds, weld, (shares, span, local, steady, roots), cycles[weld], depths[weld])
 
 
@@ -234,7 +241,7 @@ def _grow_one(
             next_deep, next_along = _rates(
                 setting, welds, weld, residuals, depth * math.exp(share * length), trial, work
             )
-            before, after = deep + along, next_deep + next_along
+            before, after, tried = deep + along, next_deep + next_along, share
             if after > 0:
                 share = (
                     (share + next_deep / after) / 2 if depth * math.exp(share * length) < end * (1 - 1e-9) else share
@@ -246,7 +253,10 @@ def _grow_one(
             count = count + taken if part == 1 else treatment
             depth = min(depth * math.exp(share * length * part), end)
             aspect = min(max(aspect * math.exp((2 * share - 1) * length * part), FLATTEST), 1.0)
-            deep, along = _rates(setting, welds, weld, residuals, depth, aspect, work)
+            if part == 1 and abs(share - tried) * length < _SAME_PLACE:
+                deep, along = next_deep, next_along
+            else:
+                deep, along = _rates(setting, welds, weld, residuals, depth, aspect, work)
         cycles[filled], depths[filled] = count, depth
         filled += 1
     cycles[filled:], depths[filled:] = count, depth
