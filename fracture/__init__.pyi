@@ -4,6 +4,7 @@ from ._analysis.interaction import InteractionIntegral
 from ._analysis.results import CrackAnalysis, Equilibrium, NominalSection
 from ._analysis.solution import CrackSolution, TipStep
 from ._case import CrackCase, assess_redundancy
+from ._contact import FaceContact
 from ._crack import Crack
 from ._curve import KCurve
 from ._flaws.handbook import HandbookFlaw
@@ -87,6 +88,7 @@ __all__ = [
     "EdgeCrack",
     "Equilibrium",
     "Extractor",
+    "FaceContact",
     "FilletWeld",
     "FlawAnalysis",
     "FlawModel",

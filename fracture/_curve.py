@@ -90,7 +90,9 @@ class KCurve(Displayed):
         """Which segment holds each crack length. A length on a boundary belongs to the earlier segment."""
         return np.asarray(np.searchsorted([segment.end for segment in self.segments[:-1]], np.asarray(a)), np.int64)
 
-    def parts(self, loads: str | Mapping[str, float], a: ArrayLike, *, beyond: Beyond = "warn") -> FloatArray:
+    def parts(
+        self, loads: str | Mapping[str, float], a: ArrayLike, *, beyond: Beyond = "warn", contact: bool = False
+    ) -> FloatArray:
         """The signed `MODES` of one load, or of a factored sum of loads, in Pa·m^0.5; shape a.shape + (4,).
 
         Parameters
@@ -102,11 +104,15 @@ class KCurve(Displayed):
         beyond
             What to do for a length off the path, where K is unknown and K/√a is merely held constant: "warn" with a
             `UserWarning`, "raise", or "extend" in silence.
+        contact
+            Whether the faces bear on each other, without friction, where they would overlap. K is then no longer the
+            sum of each load's own, so give all the loads that act. A moving load stands where it does without contact.
 
         Raises
         ------
         InputError
-            For an unknown load, a negative length, or a length off the path if `beyond` is "raise".
+            For an unknown load, a negative length, or a length off the path if `beyond` is "raise"; and for
+            `contact` on a curve that is not from a model.
         """
         lengths = self._lengths(a, beyond)
         factors = {loads: 1.0} if isinstance(loads, str) else loads
@@ -114,15 +120,25 @@ class KCurve(Displayed):
             self._check_load(load)
         which, found = self.segment_index(lengths), np.zeros((*lengths.shape, 4))
         for index, segment in enumerate(self.segments):
-            found[which == index] = segment.interpolate(segment.combined(factors), lengths[which == index])
+            found[which == index] = segment.interpolate(
+                segment.combined(factors, contact=contact), lengths[which == index]
+            )
         return found
 
     def equivalent(
-        self, loads: str | Mapping[str, float], a: ArrayLike, *, surface: bool = False, beyond: Beyond = "warn"
+        self,
+        loads: str | Mapping[str, float],
+        a: ArrayLike,
+        *,
+        surface: bool = False,
+        beyond: Beyond = "warn",
+        contact: bool = False,
     ) -> FloatArray:
         """K_eq in Pa·m^0.5, in the shape of `a`. See `equivalent_k` for `surface`, and `parts` for the rest."""
         lengths = self._lengths(a, beyond)
-        return equivalent_k(self.parts(loads, lengths, beyond="extend"), self.poisson_ratio, surface=surface)
+        return equivalent_k(
+            self.parts(loads, lengths, beyond="extend", contact=contact), self.poisson_ratio, surface=surface
+        )
 
     def peak(self, load: str) -> tuple[SegmentCurve, int, float]:
         """The segment and the row at which a load's K_eq is largest, and that K_eq."""

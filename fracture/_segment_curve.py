@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fracspan.core import FloatArray
+from fracspan.core import FloatArray, InputError
 from fracspan.core._internal import Displayed
 
+from ._contact import FaceContact
 from ._modes import equivalent_k
 
 
@@ -41,6 +42,8 @@ class SegmentCurve(Displayed):
     """The thickness of the cracked plate, where known."""
     extent: tuple[float, float] | None = None
     """The crack lengths at which the front gets to the first and the last point of the segment's line, where known."""
+    contact: FaceContact | None = None
+    """What `combined` needs to keep the faces from overlapping. Only a curve from a model has it."""
 
     @property
     def s(self) -> FloatArray:
@@ -62,9 +65,20 @@ class SegmentCurve(Displayed):
             ((1.0 - share) * scaled[below] + share * scaled[above]) * np.asarray(np.sqrt(lengths))[spread]
         )
 
-    def combined(self, factors: Mapping[str, float]) -> FloatArray:
-        """The tabulated parts of a factored sum of loads, shape (n, 4)."""
-        return sum((factor * self.parts[load] for load, factor in factors.items()), np.zeros((len(self.a), 4)))
+    def combined(self, factors: Mapping[str, float], *, contact: bool = False) -> FloatArray:
+        """The tabulated parts of a factored sum of loads, shape (n, 4). See `KCurve.parts` for `contact`."""
+        parts = sum((factor * self.parts[load] for load, factor in factors.items()), np.zeros((len(self.a), 4)))
+        if not contact or not factors:
+            return parts
+        if self.contact is None or factors.keys() - self.contact.gaps.keys():
+            raise InputError("contact: this K curve does not hold the gaps between the faces; only a model gives them")
+        gaps = np.sum([factor * self._gaps(load) for load, factor in factors.items()], axis=0)
+        return np.asarray(parts + self.contact.changes(parts[:, None, None], gaps[:, None, None])[:, 0, 0])
+
+    def _gaps(self, load: str) -> FloatArray:
+        """Those that go with `parts`."""
+        assert self.contact is not None
+        return self.contact.gaps[load][np.arange(len(self.a)), self.governing_positions(load)]
 
     def states(self, load: str) -> FloatArray:
         """The parts at every position of a load, shape (n, positions, 4). A load that stands still has one position."""

@@ -16,6 +16,7 @@ from .._modes import equivalent_k
 from .._segment_curve import SegmentCurve, SiteStress, TipCurves
 from .arranging import arranged_on, seeks_place
 from .condensation import Surroundings
+from .contact import with_contact
 from .equilibrium import check_intended
 from .error import has_linked_members
 from .extractor import CrackClosure, Extractor
@@ -111,6 +112,7 @@ def analyse_crack(
         solution = SolvedLevel(stiffer, around, table, around.condense(table.finished), face_forces[0]).solution
         slope = (solution.closure(steps) - coarse.solution.closure(steps)) / _MODULUS_STEP
     segments = segment_curves(plan.coarse.seam, found, columns, plan.limits[tip], plan.unseen, slope)
+    segments = with_contact(segments, coarse, steps, columns)
     if tip:
         segments = tuple(
             replace(each, name=first.name) for each, first in zip(segments, model.path.segments, strict=False)

@@ -12,6 +12,7 @@ from .._curve import KCurve
 from .._mesh.chains import followed
 from .._mesh.crack_mesh import parted_beams
 from .._modes import equivalent_k
+from .contact import surface_gaps
 from .levels import SolvedLevel
 from .results import CrackedState, CrackFields, FaceGaps
 from .tabulate import Columns
@@ -47,17 +48,14 @@ def _spread(curve: KCurve, count: int) -> FloatArray:
 
 def face_gaps(solved: SolvedLevel, curve: KCurve, columns: Columns) -> FaceGaps:
     seam, tips = solved.level.seam, _tips(solved, curve, _spread(curve, _GAP_LENGTHS))
-    surfaces = np.zeros((len(seam.nodes) + 1, 2, 6))
-    for chain, strip in zip(seam.chains, seam.strips, strict=True):
-        tilt = strip.plates.thickness[:, None, None] * np.array([[0.5], [-0.5]]) * strip.modes[:, None, 3]
-        surfaces[seam.pair_of[chain.nodes[:-1]]] = strip.modes[:, None, 0] + tilt
+    surfaces = surface_gaps(seam)
     gaps = np.zeros((len(curve.loads), len(tips), len(seam.nodes), 2))
     slips = np.zeros(gaps.shape[:2])
     for row, (chain_index, place, length) in enumerate(tips):
         chosen = [governing_column(curve, columns, load, length) for load in curve.loads]
         opening = replace(solved.solution.opening, substituted=solved.solution.opening.substituted[:, chosen])
         jumps = opening.jumps(solved.solution.open_at(chain_index, place)).reshape(len(seam.nodes), 6, -1)
-        gaps[:, row] = np.moveaxis(surfaces[:-1] @ jumps, -1, 0)
+        gaps[:, row] = np.moveaxis(surfaces @ jumps, -1, 0)
         slips[:, row] = np.linalg.norm(jumps[:, :3], axis=1).max(axis=0)
     lengths = np.array([tip[2] for tip in tips])
     return FaceGaps(lengths, dict(zip(curve.loads, gaps, strict=True)), dict(zip(curve.loads, slips, strict=True)))

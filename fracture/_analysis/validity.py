@@ -28,10 +28,13 @@ def analysis_warnings(
     total: Sequence[Combination],
     length_text: Callable[[float], str] = "{:.3g} m".format,
     smallest: float = 0.0,
+    *,
+    in_contact: bool = False,
 ) -> list[str]:
     """One warning for each cause, under the combinations that grow the crack and those that are all that acts on it.
 
-    Lengths that play no part in K from `smallest` on are left out.
+    Lengths that play no part in K from `smallest` on are left out. Answers that are `in_contact` keep the faces
+    from overlapping, so that needs no warning.
     """
     curve = analysis.curve
     a = np.concatenate([segment.a for segment in curve.segments])
@@ -53,7 +56,7 @@ def analysis_warnings(
             distorting.add(loads, a)
         elif np.count_nonzero(errors > _MOST_ERROR) > 2:
             rough.add(loads, a[errors > _MOST_ERROR], errors.max())
-    for loads in total:
+    for loads in () if in_contact else total:
         lengths = _overlapping(analysis.face_gaps, loads)
         overlapping.add(loads, lengths[lengths >= first])
     return [
@@ -72,7 +75,8 @@ def analysis_warnings(
             "12 % or more. Check it with half the model.mesh_size."
         ),
         *overlapping.told(
-            "the crack's faces overlap {where}. Contact between them is not modelled, and would change K there."
+            "the crack's faces overlap {where}. K leaves out their contact, which changes it; "
+            "k_details.csv, or contact=True in Python, gives K with it."
         ),
     ]
 

@@ -2,16 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from fracspan.core import FloatArray, IntArray
-from fracspan.fracture import KCurve, equivalent_k
+from fracspan.fracture import KCurve, SegmentCurve, equivalent_k
 from fracspan.fracture._internal import mode_weights
 
 from .grid import SizeGrid, look_up
 from .loading import CrackLoading, FactoredLoad, closure_range
 from .protocols import Samples
+from .tip_contact import breaking_states, cycle_changes, has_contact, in_contact, may_move, worst_state
 from .tip_cycles import TipCycles
 
 _MODULUS_STEP = 0.1  # in ln E, for the central difference
@@ -26,9 +28,10 @@ class TipLoads:
 
     def k_range(self, segment: int, sizes: FloatArray, *, closes: bool = True) -> FloatArray:
         """The range of K_eq for S = 1 as the traffic's load comes and goes, in its worst lane."""
-        typical = float(closure_range(self.loading.ranges, self.loading.medians)[0])
-        steady = self._steady(segment, sizes)[:, None, :]
+        typical, steady = self._typical_range, self._steady(segment, sizes)[:, None, :]
         states = steady + typical * self.loading.per_range * self._states(segment, sizes, self.loading.traffic_load)
+        if closes and (changes := self._cycle_changes.get(segment)) is not None:
+            states += self.curve.segments[segment].interpolate(changes, sizes)
         positions = self.curve.positions.get(self.loading.traffic_load)
         lanes = np.array(positions.lanes if positions else [""] * (states.shape[1] - 1))
         crossings = [states[:, np.append(lanes == lane, True)] for lane in np.unique(lanes)]
@@ -45,10 +48,17 @@ class TipLoads:
         return np.array([opening.min(axis=1), opening.max(axis=1), *(p[:, 0] + side * p[:, 3] for p in steady)])
 
     def term_parts(self, segment: int, sizes: FloatArray) -> FloatArray:
-        """Each term's signed parts, shape (terms, 4, sizes). A peak load stands where it does most harm, or is off."""
+        """Each term's signed parts, shape (terms, 4, sizes). A peak load stands where it does most harm, or is off.
+
+        If the faces touch anywhere on the curve, four more rows hold each term's share of what that changes.
+        """
+        if (table := self._breaking_states.get(segment)) is not None:
+            states = self.curve.segments[segment].interpolate(table, sizes)
+            worst = worst_state(states, self.factors, self.equivalent)
+            return states[np.arange(len(sizes)), worst].transpose(1, 2, 0)
         total, found = np.zeros((len(sizes), 4)), []
         for term in self.loading.breaking_terms:
-            if term.role != "peak" or term.is_stress:
+            if not may_move(term):
                 found.append(self._parts(segment, sizes, term.load))
             else:
                 states = self._states(segment, sizes, term.load)
@@ -61,7 +71,37 @@ class TipLoads:
 
     def equivalent(self, parts: FloatArray) -> FloatArray:
         """K_eq of summed parts, through the thickness or at the surface as the life asks."""
-        return equivalent_k(parts, self.curve.poisson_ratio, surface=self.loading.surface)
+        return equivalent_k(in_contact(parts), self.curve.poisson_ratio, surface=self.loading.surface)
+
+    @cached_property
+    def factors(self) -> FloatArray:
+        """Of the breaking terms."""
+        return np.array([self.loading.typical(term) for term in self.loading.breaking_terms])
+
+    @cached_property
+    def _typical_range(self) -> float:
+        return float(closure_range(self.loading.ranges, self.loading.medians)[0])
+
+    @cached_property
+    def _touching(self) -> dict[int, SegmentCurve]:
+        segments = self.curve.segments
+        return dict(enumerate(segments)) if all(has_contact(each, self.loading) for each in segments) else {}
+
+    @cached_property
+    def _cycle_changes(self) -> dict[int, FloatArray]:
+        factor = self._typical_range * self.loading.per_range
+        changes = {index: cycle_changes(each, self.loading, factor) for index, each in self._touching.items()}
+        return {index: each for index, each in changes.items() if each.any()}
+
+    @cached_property
+    def _breaking_states(self) -> dict[int, FloatArray]:
+        """By segment; empty if the faces stand apart at every length under the loads that break the crack."""
+        segments = self._touching if len(self.factors) else {}
+        found = {index: breaking_states(each, self.loading, self.equivalent) for index, each in segments.items()}
+        worst = (
+            each[np.arange(len(each)), worst_state(each, self.factors, self.equivalent)] for each in found.values()
+        )
+        return found if any(each[..., 4:].any() for each in worst) else {}
 
     def _parts(self, segment: int, sizes: FloatArray, load: str) -> FloatArray:
         own = self.curve.segments[segment]
@@ -109,9 +149,10 @@ class TipTables:
         self._range = _with_slope([grid.tabulate(variant.k_range) for variant in variants])
         self._levels = grid.tabulate(loads.levels)
         parts = [grid.tabulate(variant.term_parts) for variant in variants]
+        rows = max(each.shape[1] for each in parts)
+        parts = [np.pad(each, ((0, 0), (0, rows - each.shape[1]), (0, 0))) for each in parts]
         self._parts = _with_slope(parts)
-        factors = np.array([self._loading.typical(term) for term in self._loading.breaking_terms])
-        self._typical = _with_slope([loads.equivalent(np.tensordot(factors, each, 1).T) for each in parts])
+        self._typical = _with_slope([loads.equivalent(np.tensordot(loads.factors, each, 1).T) for each in parts])
 
     def cycles(self, samples: Samples, places: FloatArray) -> TipCycles:
         """The cycles at places of shape (k, 1) or (k, n)."""
@@ -145,7 +186,8 @@ class TipTables:
                 k = self._at_modulus(self._typical.take(entries, axis=-1), columns)
             else:
                 each = (f * self._at_modulus(self._parts[:, i].take(entries, -1), columns) for i, f in factors.items())
-                k = self._loads.equivalent(np.moveaxis(sum(each, np.zeros((4, *entries.shape))), 0, -1))
+                total = sum(each, np.zeros((self._parts.shape[2], *entries.shape)))
+                k = self._loads.equivalent(np.moveaxis(total, 0, -1))
             return k if scale is None else k * scale
 
         return at

@@ -17,7 +17,13 @@ _NOTABLE_SHARE = 0.05
 
 
 def curve_charts(
-    curve: KCurve, headline: str, total: Mapping[str, float], toughness: Sequence[float], *, from_model: bool
+    curve: KCurve,
+    headline: str,
+    total: Mapping[str, float],
+    toughness: Sequence[float],
+    *,
+    from_model: bool,
+    in_contact: bool = False,
 ) -> list[Chart]:
     """`total` is the combination that breaks the crack, if the study has one."""
     length = Axis("Crack length" + " from tip to tip" * bool(curve.tips), _length_measure(curve), limits=(0.0, None))
@@ -26,6 +32,11 @@ def curve_charts(
     series = [_equivalent_line(curve, {load: 1.0}, load) for load in curve.loads[:_MOST_LOADS]]
     if len(total) > 1:
         series.append(_equivalent_line(curve, total, " + ".join(total), dashed=True))
+    shown = total or {headline: 1.0}
+    if curve.segments[0].contact is not None and (in_contact or not total):
+        pressed = _equivalent_line(curve, shown, f"{' + '.join(shown)}, faces in contact", dashed=True, contact=True)
+        apart = np.asarray(_equivalent_line(curve, shown, "").y)
+        series += [pressed] * bool(np.nanmax(np.abs(pressed.y - apart)) > _NOTABLE_SHARE * np.nanmax(apart))
     notes = ["A moving load stands where it is worst for each length."] * bool(curve.positions)
     notes += ["This is the first tip, with both tips equally far from the origin."] * bool(curve.tips)
     notes += ["The length is half that of the crack."] * curve.half_length
@@ -76,8 +87,10 @@ def _by_size(curve: KCurve, values: Sequence[FloatArray]) -> tuple[FloatArray, F
     return size_per_length(curve) * lengths, joined
 
 
-def _equivalent_line(curve: KCurve, loads: Mapping[str, float], label: str, dashed: bool = False) -> Line:
-    values = [equivalent_k(segment.combined(loads), curve.poisson_ratio) for segment in curve.segments]
+def _equivalent_line(
+    curve: KCurve, loads: Mapping[str, float], label: str, dashed: bool = False, contact: bool = False
+) -> Line:
+    values = [equivalent_k(segment.combined(loads, contact=contact), curve.poisson_ratio) for segment in curve.segments]
     return Line(*_by_size(curve, values), label, "dashed" if dashed else "solid")
 
 

@@ -61,6 +61,9 @@ def _detail_block(curve: KCurve, load: str, segment: SegmentCurve) -> Block:
         "K_range" + _UNIT: np.nan,
         "range lane": "",
     }
+    if segment.contact is not None:
+        pressed = _factors(curve, segment.combined({load: 1.0}, contact=True))
+        block |= {f"{name} in contact{_UNIT}": pressed[name + _UNIT] for name in ("K_I", "K_bend", "K_eq")}
     if load in curve.positions:
         positions, governing = curve.positions[load], segment.governing_positions(load)
         ranges, lanes = segment.crossing_ranges(load, positions, curve.poisson_ratio)

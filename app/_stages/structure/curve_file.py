@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from fracspan.fracture import KCurve, SegmentCurve, SiteStress
+from fracspan.fracture import FaceContact, KCurve, SegmentCurve, SiteStress
 from fracspan.fracture._internal import Positions, TipCurves
 
 from ..array_file import read_arrays, write_arrays
@@ -15,4 +15,4 @@ def write_curve(curve: KCurve, path: Path) -> None:
 
 
 def read_curve(path: Path) -> KCurve:
-    return read_arrays(path, KCurve, Positions, SegmentCurve, SiteStress, TipCurves)
+    return read_arrays(path, KCurve, FaceContact, Positions, SegmentCurve, SiteStress, TipCurves)

@@ -25,10 +25,16 @@ from .statics import section_assumption, section_summary, statics_listings, stat
 def present(stage: Stage, result: StructureResult, results: Results, display: Display) -> Presentation:
     curve, analysis = result.curve, result.analysis
     headline, total = _headline(stage, curve), _total_load(stage, curve)
+    in_contact = _enforces_contact(stage, curve)
     is_per_stress = analysis is None and stage.life is not None
     figures: list[AnyFigure] = [
         *curve_charts(
-            curve, headline, total, [] if is_per_stress else _toughness(stage), from_model=analysis is not None
+            curve,
+            headline,
+            total,
+            [] if is_per_stress else _toughness(stage),
+            from_model=analysis is not None,
+            in_contact=in_contact,
         )
     ]
     files = {curve_file.NAME: partial(curve_file.write_curve, curve)}
@@ -53,9 +59,17 @@ def present(stage: Stage, result: StructureResult, results: Results, display: Di
         combinations = [total] if total else [{load: 1.0} for load in curve.loads]
         growing = [{headline: 1.0}] if total else combinations
         warnings += fracture_internal.analysis_warnings(
-            analysis, growing, combinations, partial(size_text, curve, display), _smallest_length(stage, curve)
+            analysis,
+            growing,
+            combinations,
+            partial(size_text, curve, display),
+            _smallest_length(stage, curve),
+            in_contact=in_contact,
         )
-        assumptions += [*_accuracy(analysis, headline, display), section_assumption(analysis, display)]
+        assumptions += [
+            *_accuracy(analysis, headline, display, in_contact=in_contact),
+            section_assumption(analysis, display),
+        ]
     return Presentation(
         title="Stress intensity",
         summary={"structure": structure, "loads": loads},
@@ -68,7 +82,7 @@ def present(stage: Stage, result: StructureResult, results: Results, display: Di
     )
 
 
-def _accuracy(analysis: CrackAnalysis, load: str, display: Display) -> list[str]:
+def _accuracy(analysis: CrackAnalysis, load: str, display: Display, *, in_contact: bool) -> list[str]:
     segments = analysis.curve.segments
     errors = np.concatenate([segment.error[load] for segment in segments])
     typical, inside = np.median(errors), max(segment.error[load][1:-1].max(initial=0.0) for segment in segments)
@@ -76,7 +90,13 @@ def _accuracy(analysis: CrackAnalysis, load: str, display: Display) -> list[str]
         f"K is linear elastic, from a shell model of {analysis.unknowns:,} unknowns, extrapolated to zero element "
         f"size. Its estimated mesh error under {load} is typically {display.text(typical, PERCENT, 1)}, and at most "
         f"{display.text(inside, PERCENT, 1)} short of a segment's very end.",
-        "The crack goes through the thickness with a straight front, and its faces do not bear on each other.",
+        "The crack goes through the thickness with a straight front"
+        + (
+            ". In the life its faces bear on each other at the plate's surfaces, without friction; k_curve.csv and the "
+            "fields leave that out."
+            if in_contact
+            else ", and its faces do not bear on each other."
+        ),
     ]
     if segments[0].t_stress:
         missing = sum(int(np.isnan(segment.t_stress[load]).sum()) for segment in segments)
@@ -99,6 +119,12 @@ def _total_load(stage: Stage, curve: KCurve) -> dict[str, float]:
     names = [name for key in ("permanent_loads", "residual_loads") for name in getattr(stage.life, key, ())]
     names += getattr(stage.life, "peak_load", ()) or [_headline(stage, curve)]
     return {load: 1.0 for name in names if (load := match_name(name, curve.loads))}
+
+
+def _enforces_contact(stage: Stage, curve: KCurve) -> bool:
+    """Whether the study has a life in which the faces bear on each other."""
+    closes = getattr(stage.life, "compression_closes", False)
+    return bool(closes and not curve.tips and curve.segments[0].contact is not None)
 
 
 def _smallest_length(stage: Stage, curve: KCurve) -> float:

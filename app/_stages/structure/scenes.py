@@ -90,7 +90,7 @@ def model_scenes(drawing: Drawing, loads: Sequence[str], *, close_up: bool = Fal
 
 def field_scenes(fields: CrackFields, drawing: Drawing, state: CrackedState, display: Display) -> list[Scene]:
     """The whole structure and the crack's surroundings, deformed and coloured by stress."""
-    which = f"{state.load}, with a crack of {display.text(state.length, SIZE)}"
+    which = f"{state.load}, with the tip {display.text(state.length, SIZE)} along its path"
     size = float(np.linalg.norm(np.ptp(fields.points, axis=0)))
     mouth = drawing.path[0][0]
     centre, radius = (state.tip + mouth) / 2, max(0.9 * float(np.linalg.norm(state.tip - mouth)), 0.6 * state.length)
