@@ -170,6 +170,8 @@ class Scene:
     """A sentence or two below it."""
     labels: Sequence[tuple[FloatArray, str]] = ()
     """Points to mark, each with a number or a word."""
+    bar_values: FloatArray | None = None
+    """One for each bar, on the scale of `values`; NaN is dark grey."""
 
 
 @dataclass(frozen=True)

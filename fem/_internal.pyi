@@ -9,6 +9,7 @@ from ._files._structure_of import load_case_of, structure_of
 from ._forces import load_vector
 from ._linear import reduction
 from ._loads import RestraintForces
+from ._mass import weight_forces
 from ._mesh_objects import FieldMesh
 from ._reactions import Reactions, point_forces, resultant_of
 from ._section_forces import (
@@ -52,4 +53,5 @@ __all__ = [
     "structural_stress_weights",
     "structure_of",
     "von_mises",
+    "weight_forces",
 ]

@@ -40,13 +40,17 @@ from ._redundancy.checks.capacity import CollapseCapacity
 from ._redundancy.checks.mesh_halving import MeshHalving
 from ._redundancy.checks.plastic_strain import PlasticStrain
 from ._redundancy.checks.ratios import FrangopolCurley, Nchrp406
+from ._redundancy.checks.sudden import SuddenFracture
 from ._redundancy.criteria import CombinationTerm, Criterion
 from ._redundancy.keys import RedundancyKeys
 from ._redundancy.nonlinear import NonlinearRedundancy
 from ._redundancy.protocols import RedundancyCheck, RedundancyMethod
+from ._redundancy.release import SuddenRelease
 from ._redundancy.results import Capacity, CheckResult, Redundancy
 from ._redundancy.screening import Screening
 from ._redundancy.site import FractureSite
+from ._redundancy.store import AnalysisStore
+from ._redundancy.sudden_response import SuddenResponse, VerticalModes
 from ._redundancy.trials import Trials
 from ._register.case import NominalStresses, RegisterCase
 from ._register.keys import BridgeDetail
@@ -64,6 +68,7 @@ __all__ = [
     "AashtoRedundancyI",
     "AashtoRedundancyII",
     "AlbrechtYamada",
+    "AnalysisStore",
     "AppliedLoad",
     "Arrangement",
     "BoltedSplice",
@@ -141,12 +146,16 @@ __all__ = [
     "SolidFlaw",
     "StopHoles",
     "StrainEnergyDensity",
+    "SuddenFracture",
+    "SuddenRelease",
+    "SuddenResponse",
     "TableCurve",
     "TipStep",
     "TipValues",
     "Trials",
     "TurningCriterion",
     "UncrackedStress",
+    "VerticalModes",
     "WeightFunctionFlaw",
     "analyse_crack",
     "assess_redundancy",

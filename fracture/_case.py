@@ -27,6 +27,7 @@ from ._model import AppliedLoad, BuiltModel, Load, Model
 from ._redundancy.assessment import evaluate_redundancy
 from ._redundancy.protocols import RedundancyMethod
 from ._redundancy.results import Redundancy
+from ._redundancy.store import AnalysisStore, keep_nothing
 
 
 class _Tables(Parameters):
@@ -334,6 +335,7 @@ class CrackCase(Displayed):
         curve: KCurve | None = None,
         default_dead: Sequence[str] | None = None,
         progress: Progress = silent,
+        store: AnalysisStore = keep_nothing,
         **keys: Any,
     ) -> Redundancy:
         """Run the crack through its path, and judge whether the structure stands.
@@ -350,6 +352,8 @@ class CrackCase(Displayed):
             The names of the dead loads if the method has no `dead`. By default every permanent load.
         progress
             Called with the task and the share of it that is done.
+        store
+            Keeps each finished nonlinear analysis, so that a later call need not repeat it.
         **keys
             The keys of a method that is given by name, such as `live` and `dead`, which name loads of this case.
 
@@ -373,7 +377,9 @@ class CrackCase(Displayed):
         built, model = vars(self).get("built"), self._model
         if (found := self.find_path(progress=progress)) is not None:
             model = AlongPath(model, self._crack, self._plain_crack, found)
-        return evaluate_redundancy(chosen, model, self._crack, self._loads, default_dead, curve, progress, built=built)
+        return evaluate_redundancy(
+            chosen, model, self._crack, self._loads, default_dead, curve, progress, built=built, store=store
+        )
 
     def _facts(self) -> dict[str, Any]:
         model = "a mesh with its own path" if isinstance(self._model, FixedModel) else type(self._model).__name__

@@ -47,14 +47,20 @@ def scene_png(scene: Scene, display: Display) -> bytes:
     axes.set_axis_off()
     axes.set_aspect("equal")
     colours = np.tile(_STEEL, (len(corners), 1))
+    bar_colours, on_bars = np.tile((0.2, 0.25, 0.3, 1.0), (len(bars), 1)), np.full(len(bars), np.nan)
     if scene.values is not None:
-        colours = _colour(scene, scene.values[kept], figure.add_axes((0.25, 0.42 / height, 0.5, 0.1 / height)), display)
+        if scene.bar_values is not None:
+            on_bars = scene.bar_values[_in_focus(scene, scene.bars)]
+        key_axes = figure.add_axes((0.25, 0.42 / height, 0.5, 0.1 / height))
+        coloured = _colour(scene, np.concatenate([scene.values[kept], on_bars]), key_axes, display)
+        colours = coloured[: len(corners)]
+        bar_colours = np.where(np.isfinite(on_bars)[:, None], coloured[len(corners) :], bar_colours)
     colours[:, :3] *= _light(corners, 0.45 if scene.values is None else 0.25)[:, None]
     # Beams go in as slivers among the faces, so that one ordering from far to near hides both.
     shapes = np.concatenate([corners, bars[:, [0, 1, 1, 0]]])
-    colours = np.concatenate([colours, np.tile((0.2, 0.25, 0.3, 1.0), (len(bars), 1))])
+    colours = np.concatenate([colours, bar_colours])
     edges = colours * (0.7, 0.7, 0.7, 1) if scene.values is None or len(corners) < 3000 else colours
-    widths = np.concatenate([np.full(len(corners), 0.2), np.full(len(bars), 0.8)])
+    widths = np.concatenate([np.full(len(corners), 0.2), np.where(np.isfinite(on_bars), 2.5, 0.8)])
     order = np.argsort(shapes[:, :, 2].mean(axis=1))
     faces = PolyCollection(shapes[order, :, :2], facecolors=colours[order], edgecolors=edges[order])  # type: ignore[arg-type]
     faces.set_linewidth(widths[order] if len(bars) else 0.2)  # type: ignore[arg-type]
@@ -140,9 +146,9 @@ def _colour(scene: Scene, values: FloatArray, key_axes: Any, display: Display) -
     is_signed = min(-low, high) > 0.2 * max(-low, high)
     if is_signed:
         low, high = -max(-low, high), max(-low, high)
-    scale = cm.ScalarMappable(
-        colors.Normalize(low * factor, high * factor), colormaps["coolwarm" if is_signed else "viridis"]
-    )
+    is_log = scene.legend is not None and scene.legend.log and low > 0
+    norm = (colors.LogNorm if is_log else colors.Normalize)(low * factor, high * factor)
+    scale = cm.ScalarMappable(norm, colormaps["plasma_r" if is_log else "coolwarm" if is_signed else "viridis"])
     ends = ("neither", "max", "min", "both")[2 * bool(least < low) + bool(most > high)]
     key = key_axes.figure.colorbar(scale, cax=key_axes, orientation="horizontal", extend=ends)
     key.ax.tick_params(labelsize=8)

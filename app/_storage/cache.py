@@ -5,7 +5,8 @@ import os
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import is_dataclass
+from contextvars import ContextVar
+from dataclasses import dataclass, is_dataclass
 from enum import Enum
 from functools import cache
 from importlib import metadata
@@ -24,6 +25,7 @@ _Value = TypeVar("_Value")
 _LARGEST_CACHE = 2_000_000_000
 _LIBRARIES = ("numpy", "scipy", "gmsh", "scikit-fem", "cvxopt", "pymetis", "meshio", "matplotlib", "numba", "pint")
 _PLAIN = (type(None), bool, int, float, str, tuple, list, dict)
+_in_use: ContextVar[Path | None] = ContextVar("cache folder", default=None)
 
 
 def cache_folder() -> Path | None:
@@ -63,6 +65,33 @@ def entry_name(key: bytes | None) -> str | None:
 
 def cached(folder: Path | None, key: Callable[[], bytes | None], compute: Callable[[], _Value]) -> tuple[_Value, bool]:
     """The stored value under the key, or else the computed one; and whether it was stored."""
+    token = _in_use.set(folder)
+    try:
+        return _cached(folder, key, compute)
+    finally:
+        _in_use.reset(token)
+
+
+@dataclass(frozen=True)
+class CacheStore:
+    """Keeps each finished analysis of a stage by its inputs, so that a stopped run goes on from there."""
+
+    folder: Path | None
+
+    @classmethod
+    def of_stage(cls) -> "CacheStore":
+        """With the folder of the stage that is being computed; none if its run uses no cache."""
+        return cls(_in_use.get())
+
+    def __call__(self, inputs: object, analyse: Callable[[], _Value]) -> _Value:
+        try:
+            key = None if self.folder is None else hashlib.sha256(pack(inputs)).digest()
+        except UnpackableError:  # outside code, whose behaviour its data does not tell
+            key = None
+        return _cached(self.folder, lambda: key, analyse)[0]
+
+
+def _cached(folder: Path | None, key: Callable[[], bytes | None], compute: Callable[[], _Value]) -> tuple[_Value, bool]:
     if folder is None or (name := entry_name(key())) is None:
         return compute(), False
     path = folder / f"{name}.entry"

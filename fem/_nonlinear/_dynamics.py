@@ -173,9 +173,8 @@ class _Motion:
             report(time)
             if moved >= limit:
                 return "displacement limit", f"A node had moved {moved:.3g} m after {time:.3g} s, and was still going."
-            top = int(np.argmax(self._mean_movements))
-            if time >= stepping.duration - slack and top < len(self.times) - 1:
-                return "arrested", f"The structure turned back after {self.times[top]:.3g} s of the {time:.3g} s."
+            if time >= stepping.duration - slack and self._mean_movements[-1] < max(self._mean_movements):
+                return "arrested", f"The structure had turned back from its farthest within {time:.3g} s."
             if time >= (stepping.longest_duration or stepping.duration) - slack:
                 return "still moving", f"After {time:.3g} s a node had moved {moved:.3g} m, and it had not turned back."
 

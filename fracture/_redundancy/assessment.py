@@ -17,6 +17,7 @@ from .loads import dead_load_names
 from .protocols import RedundancyMethod
 from .results import CheckResult, RatedLocation, Redundancy, verdict_of
 from .site import make_site
+from .store import AnalysisStore, keep_nothing
 
 _OWN = "the study's crack"
 
@@ -31,6 +32,7 @@ def evaluate_redundancy(
     progress: Progress = silent,
     *,
     built: BuiltModel | None = None,
+    store: AnalysisStore = keep_nothing,
 ) -> Redundancy:
     """Break the model at `crack` and judge it.
 
@@ -41,10 +43,11 @@ def evaluate_redundancy(
     if not isinstance(keys, RedundancyKeys):
         raise InputError("redundancy.type: this plugin is broken: it is not a subclass of RedundancyKeys")
     site = make_site(keys, model, crack, loads, dead_load_names(keys, loads, dead), curve, built=built)
+    site = replace(site, store=store)
     others = {}
     for name, other in _other_cracks(keys, model, crack).items():
         try:
-            others[name] = make_site(keys, model, other, loads, site.dead)
+            others[name] = replace(make_site(keys, model, other, loads, site.dead), store=store)
         except InputError as error:
             raise InputError(f"redundancy.locations ({name}): {error}") from None
     result = method.assess(site, progress)

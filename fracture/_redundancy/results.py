@@ -12,6 +12,7 @@ from fracspan.core._internal import Displayed, data_frame
 from .._path import Tip
 from .criteria import CombinationTerm, Place
 from .criteria import Criterion as Criterion
+from .sudden_response import SuddenResponse
 
 if TYPE_CHECKING:
     from fracspan.fem import Structure
@@ -66,6 +67,8 @@ class CheckResult:
     """The fields of the state that it judged."""
     loads: tuple[CombinationTerm, ...] = ()
     """The loads that it used, with their factors and lanes."""
+    sudden: SuddenResponse | None = None
+    """The motion after a sudden fracture, if the check follows it."""
 
     @property
     def passed(self) -> bool | None:

@@ -25,6 +25,7 @@ from .keys import RedundancyKeys
 from .lanes import LanePattern
 from .loads import site_loads
 from .roles import ShellRoles, shell_roles
+from .store import AnalysisStore, keep_nothing
 
 Combination = tuple[tuple[LoadCase, float], ...]
 """Load cases, each with its factor."""
@@ -53,6 +54,8 @@ class FractureSite:
     _make_halved: Callable[[], "FractureSite"] | None = None
     patterns: tuple[LanePattern, ...] = ()
     """The loads in each pattern of lanes that is searched. `loads` holds those of the first."""
+    store: AnalysisStore = keep_nothing
+    """Keeps each finished nonlinear analysis."""
 
     @property
     def pattern(self) -> LanePattern:
@@ -73,7 +76,7 @@ class FractureSite:
         """The same site with shells and braces of half the size."""
         if self._make_halved is None:
             raise AnalysisError("the mesh of this site cannot be halved")
-        return self._make_halved()
+        return replace(self._make_halved(), store=self.store)
 
     @property
     def structure(self) -> Structure:
@@ -109,9 +112,10 @@ class FractureSite:
     @cached_property
     def shell_roles(self) -> ShellRoles:
         """The role and the plate of each shell."""
-        return shell_roles(self.cut, self.span, self._up())
+        return shell_roles(self.cut, self.span, self.up)
 
-    def _up(self) -> FloatArray:
+    @cached_property
+    def up(self) -> FloatArray:
         """The global axis along which the dead load mainly acts, or else the live load; failing both, z."""
         for names in (self.dead, self.loads):
             for case in (case for name in names for case in self.loads[name]):

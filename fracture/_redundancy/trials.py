@@ -126,20 +126,26 @@ class Trials:
         self, title: str, phases: Sequence[fem.Phase], limit: float, *, to_peak: bool = True
     ) -> fem.NonlinearResult:
         """Every nonlinear analysis is made here. `limit` is the movement at which it stops."""
-        cut = self.site.cut
+        site, settings = self.site, self.settings
+        ties = fem.Ties(site.cut.pairs, site.cut.normals)
 
         def stop(phase: str, step: fem.Step) -> bool:
             is_spent = not to_peak and phase == "live" and self.strain_usage(step)[0] >= 1
             return is_spent or largest_movement(step.displacements) > limit
 
-        result = fem.solve_nonlinear(
-            self.structure,
-            phases,
-            ties=fem.Ties(cut.pairs, cut.normals),
-            options=self.settings.options,
-            stop=stop,
-            progress=lambda task, share: self.progress(f"{title}: {task}", share),
-        )
+        def analyse() -> fem.NonlinearResult:
+            return fem.solve_nonlinear(
+                self.structure,
+                phases,
+                ties=ties,
+                options=settings.options,
+                stop=stop,
+                progress=lambda task, share: self.progress(f"{title}: {task}", share),
+            )
+
+        # A stored result is known by these inputs, so they must hold all that `stop` reads.
+        strain_limits = None if to_peak else (settings.failure_strain, settings.crushing_strain, site.gauge.length)
+        result = site.store((self.structure, tuple(phases), ties, settings.options, limit, strain_limits), analyse)
         self.warnings.extend(f"{title}: {warning}" for warning in result.warnings)
         self._fractures.extend(
             (title, each) for each in result.phases if each.name == "fracture" and each.ending == "target"

@@ -2,21 +2,19 @@
 
 import math
 
-import numpy as np
-
 from fracspan.fracture import Redundancy
 from fracspan.fracture._internal import LoadSharing, StrainAtLength
 
 from ..._display import FORCE, INTENSITY, LENGTH, MOMENT, PERCENT, SIZE, Display, number_text
-from ..._presentation import Axis, Bars, Chart, Line, Listing, Mark, Scene
+from ..._presentation import Axis, Bars, Chart, Line, Listing, Mark
 from .messages import found_text, limit_text, outcome_text, place_text, ratio_text, tip_text
 
 _UNCONFIRMED = " † Unconfirmed: a preset that was not checked against the published code. Each is a key of the study."
 _MOST_MEMBERS = 16
 
 
-def figures(found: Redundancy, live: str, display: Display) -> list[Chart | Scene | Listing]:
-    shown: list[Chart | Scene | Listing] = [_criteria(found, display), *_loads(found)]
+def figures(found: Redundancy, live: str, display: Display) -> list[Chart | Listing]:
+    shown: list[Chart | Listing] = [_criteria(found, display), *_loads(found)]
     if found.damaged:
         curves = [
             Line(c.deflections, c.factors, name, "marked")
@@ -59,7 +57,7 @@ def figures(found: Redundancy, live: str, display: Display) -> list[Chart | Scen
         shown.append(
             Listing("Fracture locations, the worst first", ("Rank", "Place", "Measure", "Value", "Member"), places)
         )
-    return shown + _scenes(found)
+    return shown
 
 
 def _criteria(found: Redundancy, display: Display) -> Listing:
@@ -135,22 +133,3 @@ def _sharing(sharing: LoadSharing, display: Display) -> Listing:
         "(the deck's mid-plane), so a girder's moment includes the couple that it makes with the deck."
     )
     return Listing("Where the lost moment goes", ("Load path", "Intact", "Broken", "Share of the loss"), rows, caption)
-
-
-def _scenes(found: Redundancy) -> list[Scene]:
-    structure, snapshot = found.structure, found.snapshots.get("damaged") or found.snapshots.get("screening")
-    if structure is None or snapshot is None:
-        return []
-    name, values = next(iter(snapshot.cells.items()))
-    families = (structure.quads, structure.triangles)
-    faces = np.concatenate([structure.quads.nodes, structure.triangles.nodes[:, [0, 1, 2, 2]]])
-    steel = np.array([part.on_bare_steel for part in structure.parts])[np.concatenate([f.parts for f in families])]
-    values, moved = values[: len(faces)][steel], snapshot.displacements[:, :3]
-    largest = float(np.linalg.norm(moved, axis=1).max())
-    scale = float(f"{0.03 * np.linalg.norm(np.ptp(structure.nodes, axis=0)) / largest:.1g}") if largest else 1.0
-    top = 1.0 if found.method == "screening" else max(float(np.quantile(values, 0.995)), 1e-3)
-    legend = Axis(name.replace("gauge_", "").replace("_", " ").capitalize(), limits=(0.0, top))
-    caption = f"Displacements are scaled by {number_text(scale)}, and the colours stop at {number_text(top, 2)}."
-    caption += "" if steel.all() else " The deck is left out."
-    points = structure.nodes + scale * moved
-    return [Scene(snapshot.title, points, faces[steel], values, legend, bars=structure.beams.nodes, caption=caption)]

@@ -10,9 +10,12 @@ from fracspan.fracture._internal import dead_load_names, sum_name
 from ..._display import Display
 from ..._presentation import Presentation
 from ..._stage import Results, Stage
+from ..._storage.cache import CacheStore
 from . import files
 from .figures import figures
 from .messages import answers, assumptions
+from .scenes import scenes
+from .sudden import sudden_answers, sudden_figures, sudden_sheets, sudden_summary
 from .summary import summary
 
 
@@ -45,8 +48,9 @@ def check(stage: Stage) -> None:
 def compute(stage: Stage, results: Results, progress: Progress) -> Redundancy:
     assert stage.redundancy and stage.model and stage.loads and results.structure
     progress("Meshing for the redundancy analysis", 0.0)
-    case, curve = CrackCase(stage.model, stage.crack, stage.loads), results.structure.curve
-    return case.redundancy(method_of(stage), curve=curve, default_dead=dead_loads(stage), progress=progress)
+    case, curve = CrackCase(stage.model, stage.crack, stage.loads, path=results.structure.path), results.structure.curve
+    dead, store = dead_loads(stage), CacheStore.of_stage()
+    return case.redundancy(method_of(stage), curve=curve, default_dead=dead, progress=progress, store=store)
 
 
 def present(stage: Stage, found: Redundancy, results: Results, display: Display) -> Presentation:
@@ -54,12 +58,12 @@ def present(stage: Stage, found: Redundancy, results: Results, display: Display)
     stated = results.structure.assumptions if results.structure else ()
     return Presentation(
         "Redundancy: an elastic screening" if found.method == "screening" else "Redundancy",
-        summary={"redundancy": summary(found, keys.live)},
-        answers=answers(found, sum_name(keys.live), display),
+        summary={"redundancy": summary(found, keys.live) | sudden_summary(found)},
+        answers=[*answers(found, sum_name(keys.live), display), *sudden_answers(found, display)],
         warnings=found.warnings,
         assumptions=[note for note in assumptions(found, display) if note not in stated],
-        figures=figures(found, sum_name(keys.live), display),
-        sheets=files.sheets(found),
+        figures=[*figures(found, sum_name(keys.live), display), *sudden_figures(found, display), *scenes(found)],
+        sheets=[*files.sheets(found), *sudden_sheets(found)],
         files=files.fields(found),
     )
 

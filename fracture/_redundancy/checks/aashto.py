@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field, StrictBool
@@ -14,9 +14,11 @@ from ..._mesh.crack_mesh import shell_facets
 from ..criteria import CombinationTerm
 from ..keys import LoadFactor, LoadNames, OwnLiveLoad
 from ..movement import movement_criterion
+from ..release import SuddenRelease
 from ..results import CheckResult, Criterion, Snapshot
 from ..site import FractureSite
 from ..trials import AFTER, BEFORE, Trials, completed
+from .amplification import ASSUMED, compute_amplification
 from .ratios import UNCONFIRMED, is_preset
 
 _Share = Annotated[Number, Field(ge=0, le=3)]
@@ -109,8 +111,10 @@ class AashtoRedundancyI(_Combination):
 
     live_factor: LoadFactor | None = None
     """The factor on the live load. By default 1.00, or 0.85 with a fracture control plan."""
-    amplification: _Share = 0.40
-    """The share of the whole factored load that the sudden fracture adds."""
+    amplification: _Share | Literal["computed"] = ASSUMED
+    """The share of the whole factored load that the sudden fracture adds, or "computed" by a dynamic analysis."""
+    sudden: StrictBool | SuddenRelease = False
+    """True, or the keys of that analysis, to show the computed share beside an assumed one."""
 
     def evaluate(self, trials: Trials) -> CheckResult:
         """Load the intact structure, break it, and add the amplification."""
@@ -118,13 +122,19 @@ class AashtoRedundancyI(_Combination):
         factors = self._dead(trials.site) | live
         phases = [*trials.loading(factors), trials.fracture()]
         loads = self._dead_terms(trials) + trials.terms(live, BEFORE, unconfirmed=self.live_factor is None)
-        if self.amplification:
-            added = {name: factor * self.amplification for name, factor in factors.items()}
+        share, computed = ASSUMED if self.amplification == "computed" else self.amplification, None
+        if self.sudden or self.amplification == "computed":
+            keys = self.sudden if isinstance(self.sudden, SuddenRelease) else SuddenRelease()
+            computed = compute_amplification(keys, trials, factors, share, is_used=self.amplification == "computed")
+            share = computed.applied
+        if share:
+            added = {name: factor * share for name, factor in factors.items()}
             phases.append(trials.adding("amplification", added))
             loads += trials.terms(added, "added for the sudden release", unconfirmed=is_preset(self, "amplification"))
         _, criteria, state = self._strength(trials, "Redundancy I", phases, live)
         loads += self._further_terms(trials, live)
-        return CheckResult("AASHTO Redundancy I", tuple(criteria), _NOTES, snapshot=state, loads=tuple(loads))
+        result = CheckResult("AASHTO Redundancy I", tuple(criteria), _NOTES, snapshot=state, loads=tuple(loads))
+        return computed.added_to(result) if computed else result
 
 
 class AashtoRedundancyII(_Combination):
