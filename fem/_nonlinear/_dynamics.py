@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import fields, replace
+from dataclasses import fields, is_dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from ._inertia import Inertia
 from ._motion import DynamicResult, EnergyBalance, MotionEnding, TimeStepping
 from ._newton import Aim, ConvergedState, equilibrate
 from ._problem import NonlinearOptions, Phase, Ties
-from ._results import ElementState, NonlinearResult
+from ._results import NonlinearResult
 from ._solve import Analysis, analysis_of
 
 _MOST_HALVINGS = 5
@@ -117,7 +118,7 @@ def solve_dynamic(
         movements=np.array(motion.movements),
         energy=EnergyBalance(*np.array(motion.energies).T),
         peak=motion.peak,
-        envelope=replace(motion.peak, **motion.envelope),
+        envelope=replace(motion.envelope, displacements=motion.peak.displacements),
         last=motion.last,
         ending=ending,
         evidence=evidence,
@@ -137,8 +138,7 @@ class _Motion:
         analysis.system.resist(start)
         self._state = ConvergedState(start, 0.0, 0.0)
         self._forces = self._external_and_internal(self._state)
-        self.peak = self.last = self._record(self._state)
-        self.envelope = {name: getattr(self.last, name) for name in ("quads", "triangles", "beams")}
+        self.peak = self.last = self.envelope = self._record(self._state)
         self.times, self.movements, self.energies = [0.0], [np.zeros((len(watched), 3))], [np.zeros(4)]
         self._farthest, self._mean_movements = 0.0, [0.0]
 
@@ -194,7 +194,7 @@ class _Motion:
         self.energies.append(np.array([before[0] + external, before[1] + internal, kinetic, before[3] + damped]))
         self._analysis.system.commit()
         self._state, self._forces, self.last = found, forces, self._record(found)
-        self.envelope = {name: _larger(state, getattr(self.last, name)) for name, state in self.envelope.items()}
+        self.envelope = _larger(self.envelope, self.last)
         moves = (displacements - self._loading.origin)[: len(self._shares), :3]
         sizes = np.linalg.norm(moves, axis=1)
         self.times.append(time)
@@ -205,7 +205,9 @@ class _Motion:
         return float(sizes.max())
 
 
-def _larger(first: ElementState, second: ElementState) -> ElementState:
-    """Each value from whichever state has it larger in size."""
-    pairs = {each.name: (getattr(first, each.name), getattr(second, each.name)) for each in fields(first)}
-    return ElementState(**{name: np.where(np.abs(b) > np.abs(a), b, a) for name, (a, b) in pairs.items()})
+def _larger(first: Any, second: Any) -> Any:
+    """A state with each value of its arrays from whichever of two has it larger in size."""
+    if is_dataclass(second) and not isinstance(second, type):
+        names = (each.name for each in fields(second))
+        return replace(second, **{name: _larger(getattr(first, name), getattr(second, name)) for name in names})
+    return np.where(np.abs(second) > np.abs(first), second, first) if isinstance(second, np.ndarray) else second

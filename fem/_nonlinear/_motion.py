@@ -93,7 +93,7 @@ class DynamicResult(Displayed):
     peak: Step
     """The state in which a watched node had moved farthest."""
     envelope: Step
-    """That state, but with each value of each element at its largest in size over all the times."""
+    """The displacements of that state, with every strain, force and reaction at its largest in size at any time."""
     last: Step
     """The state at the last time."""
     ending: MotionEnding

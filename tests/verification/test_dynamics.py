@@ -54,6 +54,7 @@ def test_a_step_load_overshoots_as_a_damped_oscillator_does(damping):
     overshoot = math.exp(-math.pi * damping / math.sqrt(1 - damping**2))
     assert motion.movements[:, 0, 0].max() * STIFFNESS / 1e3 == pytest.approx(1 + overshoot, rel=5e-4)
     assert (motion.ending, motion.warnings) == ("arrested", ())
+    assert motion.envelope.reactions[0, 0] / 1e3 == pytest.approx(-1 - overshoot, rel=5e-4)
     assert motion.energy.error < 2e-3
     assert motion.before.factorisations <= 2
 
