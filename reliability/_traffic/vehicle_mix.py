@@ -42,6 +42,12 @@ class VehicleMix(VehicleCrossing):
             raise InputError(f"mix: {model.title} has no {self.mix!r}; {suggest(self.mix or '', model.mixes)}")
         return model, name
 
+    @property
+    def is_per_day(self) -> bool:
+        """Whether the mix says how many vehicles come in a day, so that the traffic needs no `adtt`."""
+        model, name = self._read()
+        return model.mixes[name].per_day
+
     def build(self, setting: SpectrumSetting) -> Spectrum:
         """The cycles of one crossing by each vehicle, weighted by how often it comes."""
         model, name = self._read()

@@ -150,3 +150,17 @@ def test_a_cracks_study_has_the_checks_with_its_traffic_as_todays(tmp_path):
 def test_settings_that_do_not_fit_are_refused(keys, message):
     with pytest.raises(InputError, match=message):
         fracspan.run({"traffic": {"stress_range": "30 MPa"}, "life": {"type": "s-n"} | keys})
+
+
+def test_trains_bring_their_own_clock():
+    """On a span of 1.5 m each axle of the heavy mix crosses alone, and is one cycle of P L / 4 W.
+
+    Those of 70 kN are below the cut-off.
+    """
+    axles = {225e3: 6 * 96 + 13 * (6 + 13 * 4) + 32 * 6, 250e3: 32 * 40}
+    line = {"span": "1.5 m", "section_modulus": "0.001 m^3"}
+    traffic = {"stress_range": {"type": "fatigue-trains", "mix": "heavy", "influence_line": line}}
+    life = {"type": "s-n", "category": "71", "checks": {"partial_factor": 1}}
+    found = fracspan.run({"traffic": traffic, "life": life, "reliability": {"horizon_years": 10}}).summary["life"]
+    damage = 365 * sum(count * (weight * 1.5 / 4 / 0.001 / 71e6) ** 3 / 2e6 for weight, count in axles.items())
+    assert found["eurocode"]["years"] == pytest.approx(1 / damage, rel=1e-3)

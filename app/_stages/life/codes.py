@@ -39,6 +39,12 @@ def present(checks: Sequence[DetailChecks], settings: CodeChecks, display: Displ
     )
 
 
+def if_uncracked(answer: Answer) -> Answer:
+    """Beside a crack, a category's verdict is no good news."""
+    tone = "plain" if answer.tone == "good" else answer.tone
+    return Answer(answer.label, f"without the crack: {answer.text}", answer.detail, tone)
+
+
 def summary(checks: DetailChecks) -> dict[str, Any]:
     names = "lrfd", "moses", "albrecht", "fatigue_i", "fatigue_ii", "mbe", "eurocode", "category", "design_cycles"
     known = {name: value for name in names if (value := getattr(checks, name))}

@@ -76,7 +76,7 @@ def _chart(checks: DetailChecks, known: Category | None, *, is_bent: bool) -> Ch
     series: list[Line | Band] = [Line(cycles, ranges, "median life")]
     if line.scatter and not is_bent:
         series.append(Band(cycles, ranges / spread, ranges * spread, "two standard deviations"))
-    if checks.design_cycles is not None:
+    if checks.design_cycles is not None and not is_bent:  # on two slopes no one range stands for the traffic
         series.append(Line([checks.design_cycles], [checks.stress_range], "traffic of the design life", "points"))
     marks = [Mark("y", known.threshold, "threshold")] if known else []
     title = "S-N line" + (f" of category {checks.category}" if checks.category else "")

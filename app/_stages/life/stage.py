@@ -68,7 +68,7 @@ def present(stage: Stage, result: LifeAssessment, results: Results, display: Dis
     warnings = list(result.warnings)
     if result.checks:
         coded = codes.present(result.checks, stage.life.checks, display)
-        answers += coded.answers
+        answers += coded.answers if result.today is None else map(codes.if_uncracked, coded.answers)
         figures += coded.figures
         warnings += coded.warnings
         own = replace(own, summary={**own.summary, **coded.summary})

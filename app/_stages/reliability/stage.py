@@ -16,7 +16,8 @@ from .summary import summary
 def check(stage: Stage) -> None:
     if stage.life is None or stage.traffic is None:
         raise InputError("reliability: this needs a [life] and a [traffic] table")
-    if stage.traffic.adtt is None and getattr(stage.traffic.stress_range, "duration", None) is None:
+    spectrum = stage.traffic.stress_range
+    if not (stage.traffic.adtt or getattr(spectrum, "duration", None) or getattr(spectrum, "is_per_day", False)):
         raise InputError("traffic.adtt: [reliability] needs the number of trucks a day, to turn cycles into years")
 
 
