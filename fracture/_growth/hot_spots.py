@@ -28,7 +28,6 @@ _LEAST_SHARE = 0.2
 _HIDDEN = {EDGE: 1.0, TOE: 1.3, END: 1.8}
 """About how much of a peak an ordinary mesh hides. It decides only which places are refined."""
 _SAME_SPOT = 2.0  # thicknesses between two toes
-_SAME_RANGE = 0.01
 _IN_TENSION = 0.1
 _MEGA = 1e6
 _RULES = (
@@ -320,9 +319,9 @@ def _peak_node(survey: SiteMap, site: int, ranges: FloatArray) -> tuple[int, Flo
 
 
 def _ranked(spots: list[HotSpot]) -> list[HotSpot]:
-    """The worst first, but of ranges that the mesh cannot tell apart, that in tension. One toe stands for a joint."""
+    """The worst first. One toe stands for a joint."""
     ranked: list[HotSpot] = []
-    for spot in sorted(spots, key=lambda each: -each.stress_range - _SAME_RANGE * each.max_stress):
+    for spot in sorted(spots, key=lambda each: -each.stress_range):
         repeats = spot.kind == "toe" and any(
             each.kind == "toe"
             and np.linalg.norm(each.point - spot.point) < _SAME_SPOT * max(each.thickness, spot.thickness)

@@ -83,6 +83,31 @@ def test_the_ranking_holds_on_a_halved_or_mirrored_mesh(tmp_path):
         assert other[2:, 1:] == pytest.approx(np.array(found[0])[2:, 1:], abs=0.003)
 
 
+def geometry(folder, text, **keys):
+    (path := folder / "part.geo").write_text('SetFactory("OpenCASCADE");\n' + text)
+    return {"type": "mesh", "file": path, "units": "mm", "run_script": True, "thickness": "10 mm", "mesh_size": "30 mm"} | keys
+
+
+def test_a_hole_on_a_plane_of_symmetry_is_ranked(tmp_path):
+    text = "Rectangle(1) = {0, 0, 0, 400, 100}; Disk(2) = {0, 0, 0, 50};\n"
+    text += "BooleanDifference{ Surface{1}; Delete; }{ Surface{2}; Delete; }"
+    sets = {"x": {"x": "0 mm"}, "y": {"y": "0 mm"}, "z": {"z": "0 mm"}, "end": {"x": "400 mm"}}
+    model = geometry(tmp_path, text, sets=sets, supports=[{"set": axis, "fix": [axis]} for axis in "xyz"])
+    assert ranges(spots(model, PULL | {"set": "end"}, 1)) == pytest.approx([434.7], rel=0.015)
+
+
+def test_a_toe_has_the_beams_stress_at_the_joint(tmp_path):
+    """A stem of 100 mm, held flat along its width, is bent by 10 N/mm at its top: 6 M / t² = 60 MPa."""
+    text = "Rectangle(1) = {0, 0, 0, 100, 120}; Rotate{{0, 1, 0}, {0, 0, 0}, -Pi / 2}{ Surface{1}; }\n"
+    text += "Rectangle(2) = {-100, 0, 0, 200, 120}; BooleanFragments{ Surface{:}; Delete; }{}"
+    sets = {"all": {"y": ["0 mm", "120 mm"]}, "top": {"z": "100 mm"}, "a": {"x": "-100 mm"}, "b": {"x": "100 mm"}}
+    held = [{"set": "all", "fix": ["y", "rx", "rz"]}, {"set": "a", "fix": ["x", "z"]}, {"set": "b", "fix": ["z"]}]
+    load = {"type": "set", "set": "top", "line_load": ["10 N/mm", "0 N/mm", "0 N/mm"]}
+    worst = spots(geometry(tmp_path, text, sets=sets, supports=held), load, 2).pick()
+    assert (worst.kind, abs(worst.across[2]), abs(worst.direction[1])) == ("toe", pytest.approx(1), pytest.approx(1))
+    assert worst.max_stress == pytest.approx(60e6, rel=0.02)
+
+
 def opposed_pins(arc="180 deg"):
     pins = [{"holes": [["0 mm"] * 3], "force": [f"{force} kN", "0 kN", "0 kN"], "arc": arc} for force in (10, -10)]
     return {"type": "pin", **pins[0], "also": pins[1:]}
