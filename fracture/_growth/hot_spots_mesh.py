@@ -59,7 +59,7 @@ class LoadedMesh:
         entering = _entering(structure, columns)
         carrying = facets.edges[(facets.faces_per_edge == 1) & entering[facets.edges].all(axis=1)]
         mesh = replace(mesh, loaded_edges=carrying)
-        self.mesh = replace(mesh, arcs=Arcs.of(facets, mesh.locked_edges))
+        self.mesh = replace(mesh, arcs=_arcs(mesh))
         self._forced = entering | mesh.tied | _bearing(mesh)
         self.survey = SiteMap(self.mesh, self._forced)
 
@@ -124,6 +124,20 @@ class LoadedMesh:
                 found[:, index] += weights @ solution.displacements.ravel()
                 found[:, index] += np.tile(_under_traction(survey, rows, case), 2)
         return np.moveaxis(found.reshape(2, len(rows), -1), 0, 1)
+
+
+def _arcs(mesh: CrackMesh) -> Arcs:
+    """An arc that ends on a support goes on to it: on a plane of symmetry, that end is the middle of a hole's edge."""
+    facets, arcs = mesh.facets, Arcs.of(mesh.facets, mesh.locked_edges)
+    rim = facets.edges[(facets.faces_per_edge == 1) & ~mesh.locked_edges]
+    turn, curvature, _ = bends(facets.points, facets.edges[facets.faces_per_edge == 1])
+    inner, end = np.concatenate([rim, rim[:, ::-1]]).T
+    last = np.isin(inner, arcs.ends) & (turn[end] >= MOST_TURN) & (mesh.supported[end] > mesh.supported[inner]).any(axis=1)
+    inner, end = inner[last], end[last]
+    chords = facets.points[end] - facets.points[inner]
+    squares = np.sum(chords**2, axis=1, keepdims=True)
+    bulges = (np.sum(curvature[inner] * chords, axis=1, keepdims=True) * chords - curvature[inner] * squares) / 8
+    return Arcs(np.concatenate([arcs.ends, np.column_stack([inner, end])]), np.concatenate([arcs.bulges, bulges]))
 
 
 def _carried(finer: Refined, mesh: CrackMesh, case: LoadCase) -> LoadCase:
