@@ -132,7 +132,9 @@ def _arcs(mesh: CrackMesh) -> Arcs:
     rim = facets.edges[(facets.faces_per_edge == 1) & ~mesh.locked_edges]
     turn, curvature, _ = bends(facets.points, facets.edges[facets.faces_per_edge == 1])
     inner, end = np.concatenate([rim, rim[:, ::-1]]).T
-    last = np.isin(inner, arcs.ends) & (turn[end] >= MOST_TURN) & (mesh.supported[end] > mesh.supported[inner]).any(axis=1)
+    last = (
+        np.isin(inner, arcs.ends) & (turn[end] >= MOST_TURN) & (mesh.supported[end] > mesh.supported[inner]).any(axis=1)
+    )
     inner, end = inner[last], end[last]
     chords = facets.points[end] - facets.points[inner]
     squares = np.sum(chords**2, axis=1, keepdims=True)

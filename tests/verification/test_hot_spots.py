@@ -68,7 +68,7 @@ def test_a_sharp_corner_counts_as_rounded_to_a_millimetre(tmp_path):
         spots(strip(tmp_path, [f"Rectangle(#) = {{-60, 60, 0, 120, 80{radius}}};"]), count=2) for radius in ("", ", 1")
     )
     assert [found.pick().kind for found in (sharp, rounded)] == ["corner", "notch"]
-    assert ranges(sharp) == pytest.approx(ranges(rounded), rel=0.12)
+    assert ranges(sharp) == pytest.approx(ranges(rounded), rel=0.025)
 
 
 def test_the_ranking_holds_on_a_halved_or_mirrored_mesh(tmp_path):
@@ -85,7 +85,14 @@ def test_the_ranking_holds_on_a_halved_or_mirrored_mesh(tmp_path):
 
 def geometry(folder, text, **keys):
     (path := folder / "part.geo").write_text('SetFactory("OpenCASCADE");\n' + text)
-    return {"type": "mesh", "file": path, "units": "mm", "run_script": True, "thickness": "10 mm", "mesh_size": "30 mm"} | keys
+    return {
+        "type": "mesh",
+        "file": path,
+        "units": "mm",
+        "run_script": True,
+        "thickness": "10 mm",
+        "mesh_size": "30 mm",
+    } | keys
 
 
 def test_a_hole_on_a_plane_of_symmetry_is_ranked(tmp_path):
@@ -123,6 +130,14 @@ def test_opposed_pins_give_twice_the_mean_pressure_beside_them(tmp_path, arc):
     found = spots(strip(tmp_path, [disk(0, 0, 10)], 800, "100 mm"), opposed_pins(f"{arc} deg"))
     assert found.pick().max_stress == pytest.approx(2 * mean, rel=0.03)
     assert min(spot.min_stress for spot in found.spots) == pytest.approx(min(2 * mean - peak, 0), rel=0.05)
+
+
+def test_a_cosine_pressure_falls_short_of_petersons_close_fitting_pin(tmp_path):
+    """Frocht and Hill's pin presses harder at its flanks. Their fit is on the net section, here for d/W = 0.3."""
+    model = strip(tmp_path, [disk(200, 0, 30)]) | {"supports": [{"set": "left", "fix": "all"}]}
+    pin = {"type": "pin", "holes": [["200 mm", "0 mm", "0 mm"]], "force": ["60 kN", "0 kN", "0 kN"]}
+    measured = 60e3 / 1400 * np.polyval([-51.667, 89.762, -52.714, 12.882], 0.3)
+    assert 0.85 < ranges(spots(model, pin, 1))[0] / measured < 1
 
 
 def test_a_crack_from_a_loaded_hole(tmp_path):
