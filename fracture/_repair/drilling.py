@@ -53,6 +53,7 @@ class Drilled:
     stress_ranges: dict[str, FloatArray]
     """By load, the largest at each hole."""
     sharp_tips: int
+    is_one_plate: bool
 
 
 def drill(
@@ -65,8 +66,8 @@ def drill(
 ) -> Drilled:
     """Open the crack to `size`, drill at each front of these `tips`, moved ahead and aside by `shift`, and solve."""
     mesh = path_mesh(built, loads.values())
-    ends = fronts(mesh, size)
-    holes = _placed(mesh, [end for end in ends if mesh.chains[end[0]].tip in tips], radius, shift)
+    ends, obstacles = fronts(mesh, size), Obstacles(mesh)
+    holes = _placed(mesh, obstacles, [end for end in ends if mesh.chains[end[0]].tip in tips], radius, shift)
     sharp = [point for chain, _, point in ends if mesh.chains[chain].tip not in tips]
     sizes = [min(radius / _ELEMENTS_IN_RADIUS, hole.room / _ELEMENTS_IN_ROOM) for hole in holes]
     for hole, element in zip(holes, sizes, strict=True):
@@ -81,15 +82,16 @@ def drill(
     starts = np.cumsum([0, *(each.shape[0] for each in gauges[:-1])])
     readings = model.readings(sparse.vstack(gauges, format="csr"), loads)
     ranges = {name: reading_ranges(readings[name], load.positions) for name, load in loads.items()}
-    return Drilled(holes, {name: np.maximum.reduceat(each, starts) for name, each in ranges.items()}, len(sharp))
+    largest = {name: np.maximum.reduceat(each, starts) for name, each in ranges.items()}
+    return Drilled(holes, largest, len(sharp), bool(obstacles.is_free.all()))
 
 
 def _placed(
-    mesh: CrackMesh, ends: list[tuple[int, int, FloatArray]], radius: float, shift: tuple[float, float]
+    mesh: CrackMesh, obstacles: Obstacles, ends: list[tuple[int, int, FloatArray]], radius: float, shift: tuple[float, float]
 ) -> list[Hole]:
     if not ends:
         raise InputError('tips: the crack has no such tip at this size; leave the key at "both"')
-    facets, obstacles, holes = mesh.facets, Obstacles(mesh), []
+    facets, holes = mesh.facets, []
     for index, edge, point in ends:
         chain = mesh.chains[index]
         nodes = chain.nodes[edge : edge + 2]

@@ -105,6 +105,9 @@ class BoltedSplice(CrackRepairKeys):
         ranges = {
             name: float(np.fmax(forces.stress, nominal_range(curve, name))) for name, forces in fitted.forces.items()
         }
+        warnings = list(fitted.warnings)
+        if self.covers and fitted.covers < 0.99 * self.covers:
+            warnings.append(f"The splice covers only {fitted.covers:.3g} m, where the path ends in the cracked plate.")
         dead = [name for name in applied if name not in later]
         assumptions = (
             today.assumption,
@@ -123,7 +126,7 @@ class BoltedSplice(CrackRepairKeys):
             curve=curve,
             detail=NewDetail(self.category, ranges),
             values=values,
-            warnings=fitted.warnings,
+            warnings=tuple(warnings),
             assumptions=assumptions,
         )
 

@@ -13,9 +13,11 @@ from fracspan.core._internal import KSI
 from .keys import MEGA, CrackRepairKeys, Today, k_range
 from .protocols import NewDetail, RepairEffect, RepairSetting
 
-_RULE, _LEAST_DIAMETER = 4.0, 0.025  # ΔK/√ρ ≤ 4 √Fy in ksi; the manual's 1 in is its 25 mm
+_RULE, _LEAST_DIAMETER = 4.0, 0.0254  # ΔK/√ρ ≤ 4 √Fy in ksi, and at least 1 in
+_ROUNDED = 25 / 25.4  # in SI the manual's 1 in is 25 mm
 _WEB_GAP_IN_PLANE, _WEB_GAP_OUT_OF_PLANE = 6 * KSI, 15 * KSI
 _OPEN_HOLE = 3.0  # the stress concentration that the category of a hole already holds
+_BEYOND_RULE = 1.15
 _TIPS = {"both": (0, 1), "first": (0,), "second": (1,)}
 
 
@@ -40,6 +42,7 @@ class _Holes:
     method: str
     branches: tuple[int, ...] = ()
     """The holes at fronts that the K curve does not follow."""
+    is_one_plate: bool = False
 
 
 class StopHoles(CrackRepairKeys):
@@ -117,9 +120,14 @@ class StopHoles(CrackRepairKeys):
             warnings.append("The FHWA rule for stop holes is not checked. Give repair.yield_strength.")
         else:
             values |= self._rule(worst, set(holes.tips), k_today, max(k_ranges), fy)
+            if max(stresses) > _BEYOND_RULE * keyhole_stress(max(k_ranges), reach, radius):
+                warnings.append(
+                    "The stress at the hole is well above what ΔK/√ρ implies, as under shear or beside an edge, so the "
+                    "FHWA rule is too kind here. Go by the hole's life."
+                )
             if max(stresses) > 2 * fy:
                 warnings.append("The hole's edge yields in every cycle, so its S-N life is too long.")
-        if gap := self._web_gap(setting, today):
+        if gap := self._web_gap(setting, today, holes):
             values["web_gap"] = gap
             if not gap["holes_suffice"]:
                 warnings.append(
@@ -173,6 +181,7 @@ class StopHoles(CrackRepairKeys):
             "The stress at the hole is the largest elastic range round its edge, with the holes drilled in the model."
             + " At a front that the K curve does not follow, ΔK is estimated from that stress." * bool(branches),
             branches,
+            found.is_one_plate,
         )
 
     def _on_curve(self, today: Today, reach: float) -> _Holes:
@@ -216,22 +225,24 @@ class StopHoles(CrackRepairKeys):
             "limit_mpa": limit / MEGA,
             "required_diameter_m": required,
             "diameter_within_limit_m": next((float(each) for each in trials if suffices(each)), None),
-            "meets_rule": self.diameter >= required * (1 - 1e-9) and k_drilled <= limit * math.sqrt(self.diameter / 2),
+            "meets_rule": self.diameter >= required * (_ROUNDED - 1e-9) and k_drilled <= limit * math.sqrt(self.diameter / 2),
         }
 
-    def _web_gap(self, setting: RepairSetting, today: Today) -> dict[str, Any]:
+    def _web_gap(self, setting: RepairSetting, today: Today, holes: _Holes) -> dict[str, Any]:
         """The stresses that decide whether holes alone stop a crack from distortion; nothing for any other crack."""
         curve, case = today.curve, setting.case
         path = case and (case.crack.path or getattr(getattr(case.model, "detail", None), "path", None))
         toe = curve.toe_stress.get(today.load, curve.site_stress.get(today.load))
-        is_distorted = path == "web-gap" or (toe is not None and abs(toe.bending) > toe.range)
+        is_bent = toe is not None and abs(toe.bending) > toe.range
+        is_distorted = path == "web-gap" or (is_bent and not holes.is_one_plate)
         if not (is_distorted if self.web_gap is None else self.web_gap):
             return {}
         if self.bolt:
             raise InputError("bolt: it stiffens a web gap, and earns no category there; leave the holes open")
         if toe is None or not toe.bending:
             raise InputError("web_gap: the K curve holds no bending stress out of plane; use a [model]")
-        in_plane = curve.nominal_stress.get(today.load, toe).range
+        # The nominal stress of a lone plate is that on its worse face.
+        in_plane = (toe if holes.is_one_plate else curve.nominal_stress.get(today.load, toe)).range
         in_plane, out_of_plane = today.factor * in_plane, today.factor * abs(toe.bending)
         return {
             "in_plane_mpa": in_plane / MEGA,

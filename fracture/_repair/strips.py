@@ -57,7 +57,7 @@ class SpliceForces:
     stress: float
     """In Pa, the largest in any of them, bending included."""
     bolt: float
-    """In N, the largest in any bolt, over all its planes."""
+    """In N, the largest in any shear plane of a bolt, times the number of its planes."""
 
 
 @dataclass(frozen=True)
@@ -66,6 +66,7 @@ class FittedSplice:
     forces: dict[str, SpliceForces]
     lines: int
     width: float
+    covers: float
     bolt_stiffness: float
     warnings: tuple[str, ...]
 
@@ -110,7 +111,8 @@ def fit_splice(
         ranges = np.split(reading_ranges(values, loads[name].positions), np.cumsum([g.shape[0] for g in gauges[:-1]]))
         forces[name] = SpliceForces(*(float(each.max()) for each in ranges))
     width, stiffness = sum(line.width for line in lines), min(line.stiffness for line in lines)
-    return FittedSplice(analysis.curve, forces, len(lines), width, stiffness, warnings)
+    covers = max(end for *_, end in _stretches(mesh, pattern))
+    return FittedSplice(analysis.curve, forces, len(lines), width, covers, stiffness, warnings)
 
 
 def _laid_out(mesh: CrackMesh, pattern: BoltPattern) -> tuple[list[_Line], tuple[str, ...]]:
@@ -118,10 +120,12 @@ def _laid_out(mesh: CrackMesh, pattern: BoltPattern) -> tuple[list[_Line], tuple
     if pattern.covers < pattern.size:
         raise InputError("covers: the plates must go at least as far as the crack's size")
     obstacles, lines, left_out, blocked = Obstacles(mesh), list[_Line](), [], []
+    path = mesh.facets.points[mesh.path_nodes]
     for line in _candidates(mesh, pattern):
         nearest = min((obstacles.nearest(bolt, line.normal) for bolt in line.bolts), key=lambda each: each.clear)
         apart = min((KDTree(other.bolts).query(line.bolts)[0].min() for other in lines), default=np.inf)
-        if min(nearest.clear, apart / 2) < _EDGE_DISTANCE * pattern.diameter or np.isnan(line.levels).any():
+        to_crack = KDTree(path).query(line.bolts)[0].min()
+        if min(nearest.clear, apart / 2, to_crack) < _EDGE_DISTANCE * pattern.diameter or np.isnan(line.levels).any():
             left_out.append(line.bolts.mean(axis=0))
             continue
         lines.append(line)
@@ -212,12 +216,12 @@ def _spliced(model: Remeshed, lines: Sequence[_Line], pattern: BoltPattern) -> t
     shears: list[list[tuple[int, int, float]]] = []
     for line in lines:
         grips = [_grip(structure.nodes, shell_nodes, tree, bolt, line.normal, pattern.diameter) for bolt in line.bolts]
-        axis, forces = np.cross(line.normal, line.direction), [list[tuple[int, int, float]]() for _ in grips]
+        axis = np.cross(line.normal, line.direction)
         for level in (line.levels + np.array([0.5, -0.5]) * thickness)[: pattern.planes]:
             own, plane = count + np.arange(len(grips)), line.stiffness / pattern.planes
             points.append(line.bolts + level * line.normal)
             count += len(own)
-            for node, at, (nodes, shares), force in zip(own.tolist(), points[-1], grips, forces, strict=True):
+            for node, at, (nodes, shares) in zip(own.tolist(), points[-1], grips, strict=True):
                 arm = at - shares @ structure.nodes[nodes]
                 for dof, motion in enumerate(
                     (np.r_[line.direction, np.cross(arm, line.direction)], np.r_[0, 0, 0, axis])
@@ -230,7 +234,7 @@ def _spliced(model: Remeshed, lines: Sequence[_Line], pattern: BoltPattern) -> t
                     ]
                     equations.append(Equation(((node, dof, -1.0), *terms)))
                 springs.append(Spring(node, 2, plane, (node, 0)))
-                force += [(node, 0, plane), (node, 2, -plane)]
+                shears.append([(node, 0, line.stiffness), (node, 2, -line.stiffness)])
             for place, length in enumerate(np.linalg.norm(np.diff(line.bolts, axis=0), axis=1)):
                 first, second, per_length = int(own[place]), int(own[place + 1]), line.modulus / float(length)
                 area = line.width * thickness
@@ -241,7 +245,6 @@ def _spliced(model: Remeshed, lines: Sequence[_Line], pattern: BoltPattern) -> t
                     stresses.append([*stretch, (second, 1, per_length * fibre), (first, 1, -per_length * fibre)])
                 if place == len(pattern.rows) - 1:
                     total += [(node, dof, weight * area) for node, dof, weight in stretch]
-        shears += forces
     spliced = replace(
         structure,
         nodes=np.concatenate(points),

@@ -59,3 +59,11 @@ def test_each_tip_of_a_web_crack_has_its_own_hole(web_crack):
 def test_a_hole_that_does_not_fit_is_refused(web_crack, size, message):
     with pytest.raises(InputError, match=message):
         StopHoles(size=size, diameter="25 mm").apply(web_crack)
+
+
+def test_a_fault_is_named_as_the_table_was_written():
+    study, wrong = {"curve": {"type": "infinite-plate"}}, HOLES | {"diameter": "-1 in"}
+    with pytest.raises(InputError, match=r"repair\.diameter: "):
+        fracspan.run(study | {"repair": wrong})
+    with pytest.raises(InputError, match=r"repair\[2\]\.diameter: "):
+        fracspan.run(study | {"repair": [HOLES, wrong]})

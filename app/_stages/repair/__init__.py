@@ -2,12 +2,19 @@
 
 from typing import Annotated
 
-from pydantic import BeforeValidator, Field
+from pydantic import Discriminator, Field, Tag
 
-from fracspan.core import Plugin, as_list
+from fracspan.core import Plugin
 from fracspan.fracture import RepairMethod
 
 from ..._stage import Stage
+
+_Repair = Annotated[RepairMethod, Plugin("repairs")]
+# Messages leave out a tag that ends in brackets, as they do the names of other branches.
+_Repairs = Annotated[
+    Annotated[_Repair, Tag("one[]")] | Annotated[tuple[_Repair, ...], Field(max_length=20), Tag("list[]")],
+    Discriminator(lambda given: "list[]" if isinstance(given, list | tuple) else "one[]"),
+]
 
 
 class RepairStage(Stage):
@@ -17,10 +24,5 @@ class RepairStage(Stage):
     position = 55
     module = f"{__name__}.stage"
 
-    repair: (
-        Annotated[
-            tuple[Annotated[RepairMethod, Plugin("repairs")], ...], BeforeValidator(as_list), Field(max_length=20)
-        ]
-        | None
-    ) = None
+    repair: _Repairs | None = None
     """What is done to today's crack; or, as `[[repair]]`, several repairs to compare."""

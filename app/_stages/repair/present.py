@@ -47,7 +47,7 @@ def present(stage: Stage, found: RepairComparison, results: Results, display: Di
         )
     return Presentation(
         "Repairs",
-        summary={"repair": summaries if len(summaries) > 1 else summaries[0]},
+        summary={"repair": summaries if isinstance(stage.repair, tuple) else summaries[0]},
         answers=[answer for each in outcomes for answer in _answers(each, display)],
         warnings=[text for text in found.warnings if not any(text.endswith(each) for each in said)],
         assumptions=list(dict.fromkeys(assumptions)),

@@ -1,7 +1,7 @@
 """The repair stage: each repair on today's crack."""
 
 from fracspan import fracture
-from fracspan.core import InputError, Progress
+from fracspan.core import InputError, Progress, as_list
 from fracspan.reliability import RepairComparison, assess_repairs
 
 from ..._stage import Results, Stage
@@ -9,7 +9,7 @@ from .present import present as present
 
 
 def check(stage: Stage) -> None:
-    for repair in stage.repair:
+    for repair in as_list(stage.repair):
         if isinstance(repair, fracture.StopHoles) and isinstance(stage.curve, fracture.AlbrechtYamada):
             raise InputError("repair: a stop hole ends a through crack, and this curve is of a part-through one")
 
