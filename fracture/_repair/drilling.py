@@ -87,7 +87,11 @@ def drill(
 
 
 def _placed(
-    mesh: CrackMesh, obstacles: Obstacles, ends: list[tuple[int, int, FloatArray]], radius: float, shift: tuple[float, float]
+    mesh: CrackMesh,
+    obstacles: Obstacles,
+    ends: list[tuple[int, int, FloatArray]],
+    radius: float,
+    shift: tuple[float, float],
 ) -> list[Hole]:
     if not ends:
         raise InputError('tips: the crack has no such tip at this size; leave the key at "both"')

@@ -117,7 +117,7 @@ class BoltedSplice(CrackRepairKeys):
             "modelled, and their slip and strength are not checked.",
             "The splice takes no permanent load or stress"
             + f", so K of {', '.join(dead)} stays as it was" * bool(dead)
-            + ". A check of plastic collapse takes no credit for it.",
+            + ". A check of plastic collapse takes no credit for it, and contact of the faces is not solved.",
             f"The splice has the life of category {self.category}, at the larger of the nominal range and that in its "
             "plates today. That a splice is of category B was seen at second hand, and is unconfirmed.",
         )
@@ -157,6 +157,7 @@ def _with_loads_of(curve: KCurve, other: KCurve) -> KCurve:
                 error=without(each.error),
                 modulus_slope=without(each.modulus_slope),
                 t_stress=without(each.t_stress),
+                contact=None,  # the loads no longer act on one structure
             )
             for index, each in enumerate(own)
         )

@@ -225,7 +225,8 @@ class StopHoles(CrackRepairKeys):
             "limit_mpa": limit / MEGA,
             "required_diameter_m": required,
             "diameter_within_limit_m": next((float(each) for each in trials if suffices(each)), None),
-            "meets_rule": self.diameter >= required * (_ROUNDED - 1e-9) and k_drilled <= limit * math.sqrt(self.diameter / 2),
+            "meets_rule": self.diameter >= required * (_ROUNDED - 1e-9)
+            and k_drilled <= limit * math.sqrt(self.diameter / 2),
         }
 
     def _web_gap(self, setting: RepairSetting, today: Today, holes: _Holes) -> dict[str, Any]:

@@ -55,8 +55,14 @@ def steady_stresses_kept(life: Any, before: KCurve, after: KCurve, load: str) ->
 def _with_load(curve: KCurve, name: str, source: KCurve, load: str, scale: float) -> KCurve:
     """The curve with one more load: a multiple of one of `source`, which has the same rows."""
 
+    def with_load(own: SegmentCurve, other: SegmentCurve) -> SegmentCurve:
+        contact = own.contact and other.contact
+        if own.contact and contact:
+            contact = replace(own.contact, gaps=own.contact.gaps | {name: scale * other._gaps(load)[:, None]})
+        return replace(own, parts=own.parts | {name: scale * other.parts[load]}, contact=contact)
+
     def extended(own: tuple[SegmentCurve, ...], other: tuple[SegmentCurve, ...]) -> tuple[SegmentCurve, ...]:
-        return tuple(replace(a, parts=a.parts | {name: scale * b.parts[load]}) for a, b in zip(own, other, strict=True))
+        return tuple(map(with_load, own, other))
 
     def stresses(known: dict[str, SiteStress]) -> dict[str, SiteStress]:
         site = known.get(load)

@@ -27,6 +27,7 @@ def test_a_list_is_compared_and_the_splice_leaves_the_dead_load_alone():
     assert min(each["after"]["years_at_medians"] for each in (holes, spliced)) > 2 * holes["before"]["years_at_medians"]
     before, after = run.results["structure"].curve, run.results["repair"].outcomes[1].effect.curve
     assert after.equivalent("dead", 0.05) == before.equivalent("dead", 0.05)
+    assert after.segments[0].contact is None
     assert after.equivalent("live", 0.05) < 0.7 * before.equivalent("live", 0.05)
 
 

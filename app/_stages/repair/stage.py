@@ -15,9 +15,10 @@ def check(stage: Stage) -> None:
 
 
 def compute(stage: Stage, results: Results, progress: Progress) -> RepairComparison:
+    path = None if results.structure is None else results.structure.path
     return assess_repairs(
         stage.repair,
-        None if stage.model is None else fracture.CrackCase(stage.model, stage.crack, stage.loads),
+        None if stage.model is None else fracture.CrackCase(stage.model, stage.crack, stage.loads, path=path),
         stage.life,
         results.traffic,
         reliability=stage.reliability,
