@@ -103,9 +103,9 @@ def path_on(lines: Sequence[PathLine], nodes: Sequence[IntArray]) -> CrackPath:
 
 
 def are_alike(lines: Sequence[PathLine]) -> bool:
-    """Whether there are two tips, and they have about one length."""
-    one, other = (sum(reach_of(line.points)[-1] for line in lines if line.tip == tip) for tip in (1, 2))
-    return bool(abs(one - other) <= 0.02 * max(one, other))
+    """Whether there are two tips, and their segments have about the same lengths."""
+    one, other = (np.cumsum([reach_of(line.points)[-1] for line in lines if line.tip == tip]) for tip in (1, 2))
+    return len(one) == len(other) and bool(np.abs(one - other).max() <= 0.02 * one[-1])
 
 
 def read_path(file: Any) -> FoundPath:

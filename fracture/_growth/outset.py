@@ -28,6 +28,11 @@ class Outset:
     way_ahead: float
     """About how far a tip will go."""
 
+    @property
+    def reach(self) -> float:
+        """How far it may go, if that is known."""
+        return self.way_ahead if np.isinf(self.limit) else self.limit - self.size
+
 
 def from_path(surface: Surface, path: CrackPath, size: float | None, limit: float | None, *, is_named: bool) -> Outset:
     """A path that a model names says only where the crack starts, and how long it may get."""

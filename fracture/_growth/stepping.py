@@ -37,7 +37,7 @@ class Solver:
     """Meshes and solves crack shapes, and keeps what it can between them."""
 
     def __init__(self, surface: Surface, columns: tuple[Column, ...], outset: Outset) -> None:
-        self.surface, self._columns, self._reach = surface, columns, 1.1 * outset.way_ahead
+        self.surface, self._columns, self._reach = surface, columns, 1.1 * outset.reach
         self._region: Window | None = None
         self._window: Window | None = None
 
@@ -142,13 +142,13 @@ class Run:
             room = surface.nearest_line(here).distance if is_clear else np.inf
             tips[ordered.index(front)] = min(size, leg / TIP_ELEMENTS, max(room / 3, leg / 16))
             ahead += list(here + np.outer(np.arange(1, _STEPS_IN_WINDOW), self._step * unit(here - behind)))
-        field = sizes_along([line.points for line in lines], size)
+        field = sizes_along([line.points for line in lines], size, rows=0.75)
         for front in self._at_holes():
             rim = self._rim(front)
             sizes = np.full(len(rim), surface.facets.edge_lengths[rim].sum() / 48)
             field += SizeField(surface.line_points(rim, np.full(len(rim), 0.5)), sizes, 2 * sizes)
         patch = remesh(surface, [line.points for line in lines], field, tips)
-        return ordered, self._solver.solve(patch, lines, np.array(ahead), 4 * size)
+        return ordered, self._solver.solve(patch, lines, np.array(ahead), 2.5 * size)
 
     def _rim(self, front: Front) -> IntArray:
         rim = self._surface.hole_at(front.edge)

@@ -57,7 +57,9 @@ class SizeField:
 
 def reach_of(polyline: FloatArray) -> FloatArray:
     """The length of a polyline up to each of its points."""
-    return np.append(0.0, np.cumsum(np.linalg.norm(np.diff(polyline, axis=0), axis=1)))
+    reach = np.zeros(len(polyline))
+    reach[1:] = np.sqrt(np.square(polyline[1:] - polyline[:-1]).sum(axis=1)).cumsum()
+    return reach
 
 
 def kinks_of(polyline: FloatArray) -> IntArray:
@@ -68,7 +70,7 @@ def kinks_of(polyline: FloatArray) -> IntArray:
 
 def point_at(polyline: FloatArray, lengths: FloatArray | float, reach: FloatArray | None = None) -> FloatArray:
     reach = reach_of(polyline) if reach is None else reach
-    return np.stack([np.interp(lengths, reach, x) for x in polyline.T], axis=-1)
+    return np.array([np.interp(lengths, reach, x) for x in polyline.T]).T
 
 
 def part_of(polyline: FloatArray, start: float, end: float) -> FloatArray:

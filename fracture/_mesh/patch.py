@@ -79,19 +79,19 @@ class Patch:
         )
 
 
-def sizes_along(lines: Sequence[FloatArray], size: float) -> SizeField:
-    """Elements of one size along the lines and to each side of them."""
+def sizes_along(lines: Sequence[FloatArray], size: float, rows: float = 1.5) -> SizeField:
+    """Elements of one size along the lines, and for some rows to each side of them."""
     lengths = [reach_of(line)[-1] for line in lines]
     centres = np.vstack(
         [
-            point_at(line, np.linspace(0, end, 2 + int(end / size / 1.5)))
+            point_at(line, np.linspace(0, end, 2 + int(end / size / rows)))
             for line, end in zip(lines, lengths, strict=True)
         ]
     )
-    return SizeField(centres, np.full(len(centres), size), np.full(len(centres), 1.5 * size))
+    return SizeField(centres, np.full(len(centres), size), np.full(len(centres), rows * size))
 
 
-def too_coarse(surface: Surface, field: SizeField) -> BoolArray:
+def too_coarse(surface: Surface, field: SizeField) -> IntArray:
     """The faces that are in the way of the field's balls, or too large to lie so near to them."""
     centres, reach = surface.facets.centres, (field.radii + 1.5 * field.sizes)
     low, high = field.centres.min(axis=0), field.centres.max(axis=0)
@@ -100,9 +100,11 @@ def too_coarse(surface: Surface, field: SizeField) -> BoolArray:
     near = near[surface.bodies[near] == surface.bodies[surface.project(field.centres[0])[1]]]
     clear = cdist(centres[near], field.centres) - surface.radii[near, None]
     wanted = (field.sizes + GROWTH * np.maximum(clear - field.radii, 0.0)).min(axis=1)
-    found = np.zeros(len(centres), bool)
-    found[near] = (clear < reach).any(axis=1) | (surface.sizes[near] > 1.8 * wanted)
-    return found
+    in_the_way = (clear < reach).any(axis=1)
+    chosen = in_the_way | (surface.sizes[near] > 1.8 * wanted)
+    faces = surface.facets.faces[near[chosen]]
+    islands = groups(len(surface.facets.points), np.repeat(faces[:, 0], 3), faces[:, 1:].ravel())[faces[:, 0]]
+    return np.asarray(near[chosen][np.isin(islands, islands[in_the_way[chosen]])])
 
 
 def remesh(
@@ -113,7 +115,7 @@ def remesh(
     if tips:
         sizes = np.array(list(tips.values()))
         field += SizeField(np.array([lines[line][-1] for line in tips]), sizes, (TIP_ELEMENTS + 0.5) * sizes)
-    removed = np.flatnonzero(too_coarse(surface, field))
+    removed = too_coarse(surface, field)
     outline = Outline(surface, removed, field)
     stations = [
         outline.stations(line, reach_of(line)[-1] - TIP_ELEMENTS * np.array([tips[index]] if index in tips else []))

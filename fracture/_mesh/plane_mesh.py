@@ -47,6 +47,8 @@ def inner_points(points: FloatArray, edges: IntArray, cracks: Sequence[IntArray]
         distance, nearest = KDTree(taken).query(places, k=min(5, len(taken)))
         clear = (distance > _CLEARANCE * np.maximum(room[nearest], 0.75 * own[:, None])).all(axis=1)
         places, own = places[clear], own[clear]
+        clear = _clear_of(points[edges], places, own)
+        places, own = places[clear], own[clear]
         if len(places) > 1:
             distance, nearest = KDTree(places).query(places, k=2)
             clear = (distance[:, 1] > 0.5 * own) | (nearest[:, 1] < np.arange(len(places)))
@@ -54,6 +56,17 @@ def inner_points(points: FloatArray, edges: IntArray, cracks: Sequence[IntArray]
         taken, room = np.vstack([taken, places]), np.append(room, own)
         added.append(places)
     return np.vstack(added)
+
+
+def _clear_of(edges: FloatArray, places: FloatArray, sizes: FloatArray) -> BoolArray:
+    """Whether each place keeps its distance from the edges, of which some may be far longer than their neighbours."""
+    runs, clear = edges[:, 1] - edges[:, 0], np.ones(len(places), bool)
+    lengths = np.linalg.norm(runs, axis=1)
+    near = KDTree(places).query_ball_point(edges.mean(axis=1), _CLEARANCE * lengths)
+    edge, place = np.repeat(np.arange(len(edges)), [len(own) for own in near]), np.concatenate(near).astype(np.int64)
+    aside = np.abs(_turn(edges[edge, 0], edges[edge, 1], places[place])) / lengths[edge]
+    clear[place[aside < np.maximum(_CLEARANCE * sizes[place], 0.15 * lengths[edge])]] = False
+    return clear
 
 
 def _rows(points: FloatArray, crack: IntArray, tips: IntArray) -> list[tuple[FloatArray, FloatArray]]:

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
+from scipy.spatial.distance import cdist
 
 from fracspan.core import BoolArray, FloatArray, IntArray
 from fracspan.fem import Structure
@@ -140,14 +141,14 @@ class Surface:
         if not len(edges):
             return OnLine(0, 0.0, np.inf)
         along = np.clip(np.einsum("cx,cx->c", point - start, run) / np.einsum("cx,cx->c", run, run), 0, 1)
-        distance = np.linalg.norm(start + along[:, None] * run - point, axis=1)
+        distance = cdist(point[None], start + along[:, None] * run)[0]
         distance = distance if among is None else np.where(among[edges], distance, np.inf)
         best = int(distance.argmin())
         return OnLine(int(edges[best]), float(np.interp(along[best], [0, 1], shares[best])), float(distance[best]))
 
     def project(self, point: FloatArray, sheet: int | None = None) -> tuple[FloatArray, int, float]:
         """The point in the plane of the nearest face, that face, and the point's distance from it."""
-        clear = np.linalg.norm(self.facets.centres - point, axis=1) - self.radii
+        clear = cdist(point[None], self.facets.centres)[0] - self.radii
         clear = clear if sheet is None else np.where(self.sheets == sheet, clear, np.inf)
         near = np.flatnonzero(clear <= max(clear.min(), 0.0) + self.radii[clear.argmin()])
         found = locate(point[None], self.facets.points, self.facets.faces[near])
