@@ -102,11 +102,11 @@ def _with_short_border(mesh: CrackMesh, in_zone: BoolArray) -> BoolArray:
     for _ in range(_MOST_RINGS):
         inside, outside = np.zeros(count, bool), joined.copy()
         inside[faces[in_zone]] = outside[faces[~in_zone]] = True
-        if (border := np.count_nonzero(inside & outside)) < 0.9 * shortest:
+        if (border := int(np.count_nonzero(inside & outside))) < 0.9 * shortest:
             best, shortest = in_zone, border
         if shortest <= _SHORT_BORDER:
             break
-        in_zone = inside[faces].any(axis=1)
+        in_zone = np.asarray(inside[faces].any(axis=1))
     return best
 
 
