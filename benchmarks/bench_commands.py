@@ -10,6 +10,7 @@ from figures import Figure, measure_process
 import fracspan
 
 _COMMAND = [sys.executable, "-m", "fracspan"]
+_IMPORTS = "import jinja2, matplotlib.backends.backend_svg, matplotlib.figure, pydantic.main, scipy.special, typer"
 _NO_MODEL = """
 curve = { type = "centre-crack", width = "42 in" }
 traffic = { adtt = 300, stress_range = { type = "rayleigh", mode = "6.334 ksi" } }
@@ -37,7 +38,8 @@ def figures() -> list[Figure]:
         folder = Path(name)
         (folder / "small.toml").write_text(_NO_MODEL)
         bare = _best([sys.executable, "-c", "pass"], folder)
-        imports = _best([sys.executable, "-c", "import matplotlib.figure, pint, pydantic.main, scipy.special"], folder)
+        imports = _best([sys.executable, "-c", _IMPORTS], folder)
+        more_imports = _best([sys.executable, "-c", f"{_IMPORTS}, meshio, scipy.sparse, scipy.spatial"], folder)
         helped, small = _best([*_COMMAND, "--help"], folder), _best([*_COMMAND, "run", "small.toml"], folder)
 
         study, cache = fracspan.init(folder / "bridge.toml")[0], str(folder / "cache")
@@ -48,16 +50,11 @@ def figures() -> list[Figure]:
             reruns.append(measure_process([*_COMMAND, "run", str(study)], folder, cache)[0])
     return [
         Figure("`fracspan --help`", helped, "s", "bare Python", bare, "0.3 s", helped <= 0.3),
-        Figure(
-            "A study without a model, with its report", small, "s", "its libraries' imports", imports, "2 s", small <= 2
-        ),
-        Figure(
-            "`betzwood` again with new traffic",
-            min(reruns),
-            "s",
-            "the first run",
-            first,
-            "about 1 s",
-            min(reruns) <= 1.5,
+        *(
+            Figure(name, seconds, "s", "the libraries' imports", floor, "1.3 times", seconds <= 1.3 * floor, note)
+            for name, seconds, floor, note in (
+                ("A study without a model, with its report", small, imports, ""),
+                ("`betzwood` again with new traffic", min(reruns), more_imports, f"the first run took {first:.0f} s"),
+            )
         ),
     ]

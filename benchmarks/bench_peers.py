@@ -110,7 +110,7 @@ def _against_peers(folder: Path) -> list[Figure]:
     found = []
     if shutil.which("ccx"):
         seconds, table = _calculix(deck)
-        found += [Figure(name, run, "s", "one CalculiX solve", seconds, "half the peer", run <= seconds / 2)]
+        found += [Figure(name, run, "s", "one CalculiX solve", seconds, "0.4 of the peer", run <= 0.4 * seconds)]
         found += [_agreement("CalculiX", own, table)]
     else:
         found += [Figure(name, run, note="CalculiX (ccx) is not installed, so it is skipped")]

@@ -19,6 +19,6 @@ def figures() -> list[Figure]:
     quick, sampled = _seconds("m-drm", 200), _seconds("latin-hypercube", 50_000)
     name = "Strain-based S-N curve, 8 stress ranges, 200 cycles a block"
     return [
-        Figure(f"{name}: 50,000 samples", sampled, target="120 s", met=sampled <= 120),
+        Figure(f"{name}: 50,000 samples", sampled, target="40 s", met=sampled <= 40),
         Figure(f"{name}: M-DRM", quick, "s", "sampling", sampled, "3 s", quick <= 3, "with the kernel loaded"),
     ]
