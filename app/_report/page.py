@@ -15,6 +15,7 @@ from .._storage.cache import cached
 from .._storage.packing import pack
 from .pictures import picture
 from .render_process import render_aside
+from .viewer import viewer_of
 
 _INPUT_MEASURES = {
     measure.held: measure
@@ -68,6 +69,7 @@ def report_html(
         "crack_files": {name for name in summary["files"] if "/" in name},
         "answers": [answer for each in shown for answer in each.answers],
         "sections": [(each.title, [drawn(f, display, store) for f in each.figures]) for each in shown if each.figures],
+        "viewer": viewer_of([figure for each in shown for figure in each.figures], display, store),
         "assumptions": [(each.title, each.assumptions) for each in shown if each.assumptions],
         "inputs": {key: list(input_rows("", table, display)) for key, table in inputs.items()},
     }
