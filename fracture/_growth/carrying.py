@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
+from scipy.spatial.distance import cdist
 
-from fracspan.core import FloatArray, IntArray
+from fracspan.core import BoolArray, FloatArray, IntArray
 from fracspan.fem import Gravity, LoadCase, NodalLoad, Settlement, Structure, SurfaceLoad
 from fracspan.fem import _internal as fem_internal
 
@@ -25,8 +26,7 @@ def carried(patch: Patch, case: LoadCase) -> LoadCase:
     loads = []
     for load in case.loads:
         if isinstance(load, EdgeTraction) and _is_moved(patch, load):
-            load, rest = _by_edge(patch, _on_new_nodes(patch, load))
-            loads += [rest] * bool(len(rest.nodes))
+            load = _by_edge(patch, _on_new_nodes(patch, load))
         elif isinstance(load, NodalLoad):
             load = _on_new_nodes(patch, load)
         elif isinstance(load, SurfaceLoad):
@@ -83,55 +83,59 @@ def _change_in_spread_loads(patch: Patch, case: LoadCase) -> FloatArray:
 
 
 def _is_moved(patch: Patch, load: NodalLoad) -> bool:
-    return bool(patch.dropped[load.nodes].any() or len(_loaded_edges(patch, load)))
+    return bool(patch.dropped[load.nodes].any() or _loaded_edges(patch, load)[1].any())
 
 
-def _loaded_edges(patch: Patch, load: NodalLoad) -> IntArray:
-    """The patch's free edges that are loaded at both ends. Their load is taken for a traction."""
-    facets = patch.surface.facets
-    edges = facets.sides[patch.removed].ravel()
-    edges = edges[(facets.faces_per_edge[edges] == 1) & ~patch.surface.mesh.locked_edges[edges]]
-    loaded = np.zeros(len(facets.points), bool)
+def _loaded_edges(patch: Patch, load: NodalLoad) -> tuple[IntArray, BoolArray]:
+    """The free edges with load at both ends, which is taken for a traction; and whether each is meshed anew."""
+    surface = patch.surface
+    loaded = np.zeros(len(surface.facets.points), bool)
     loaded[load.nodes] = True
-    return edges[loaded[facets.edges[edges]].all(axis=1)]
+    edges = surface.free_edges[loaded[surface.facets.edges[surface.free_edges]].all(axis=1)]
+    return edges, np.isin(edges, surface.facets.sides[patch.removed]) & ~surface.mesh.locked_edges[edges]
 
 
 def _on_new_nodes(patch: Patch, load: NodalLoad) -> NodalLoad:
     if not _is_moved(patch, load):
         return load
-    facets, edges = patch.surface.facets, _loaded_edges(patch, load)
+    facets, (edges, renewed) = patch.surface.facets, _loaded_edges(patch, load)
     forces = np.zeros((len(facets.points), 6))
     np.add.at(forces[:, : load.values.shape[-1]], load.nodes, load.values)
     ends, place = np.unique(facets.edges[edges], return_inverse=True)
     single = np.setdiff1d(np.intersect1d(load.nodes, np.flatnonzero(patch.dropped)), ends)
     points, sought, values = facets.points[single], facets.points[single], forces[single]
-    if len(edges):
+    if renewed.any():
         shares = np.tile((np.arange(_POINTS_PER_EDGE) + 0.5) / _POINTS_PER_EDGE, len(edges))
         rows, on = np.arange(len(shares)), np.repeat(edges, _POINTS_PER_EDGE)
         columns = np.repeat(place.reshape(-1, 2), _POINTS_PER_EDGE, axis=0).T.ravel()
         shapes = sparse.csr_array((np.append(1 - shares, shares), (np.tile(rows, 2), columns)))
         weighted = sparse.diags_array(facets.edge_lengths[on]) @ shapes
-        tractions = splu(sparse.csc_array(shapes.T @ weighted)).solve(forces[ends])
-        points, values = np.vstack([points, shapes @ facets.points[ends]]), np.vstack([values, weighted @ tractions])
-        sought = np.vstack([sought, patch.surface.line_points(on, shares)])
+        rows = rows[np.repeat(renewed, _POINTS_PER_EDGE)]
+        spread = (weighted @ splu(sparse.csc_array(shapes.T @ weighted)).solve(forces[ends]))[rows]
+        forces[ends] -= shapes[rows].T @ spread
+        points, values = np.vstack([points, shapes[rows] @ facets.points[ends]]), np.vstack([values, spread])
+        sought = np.vstack([sought, patch.surface.line_points(on[rows], shares[rows])])
     found = locate(sought, patch.points, patch.faces)
     found = replace(found, weights=np.maximum(found.weights, 0) / np.maximum(found.weights, 0).sum(axis=1)[:, None])
     values[:, 3:] += np.cross(points - found.at(patch.points), values[:, :3])
-    forces[single] = forces[ends] = 0.0
+    forces[patch.dropped] = 0.0
     forces = np.vstack([forces, np.zeros((len(patch.points) - len(forces), 6))])
     np.add.at(forces, found.nodes, found.weights[..., None] * values[:, None])
     nodes = np.flatnonzero(np.abs(forces).max(axis=1) > 1e-12 * np.abs(forces).max())
     return (NodalLoad if isinstance(load, EdgeTraction) else type(load))(nodes, forces[nodes])
 
 
-def _by_edge(patch: Patch, load: NodalLoad) -> tuple[EdgeTraction, NodalLoad]:
-    """The forces on free edges, shared between those at each node by their lengths; and any others."""
+def _by_edge(patch: Patch, load: NodalLoad) -> EdgeTraction:
+    """The forces on the free edges that they lie on or beside, shared between the edges at a node by their lengths."""
     facets, forces = Facets(patch.points, patch.with_rest()[0]), np.zeros((len(patch.points), 6))
     forces[load.nodes] = load.values
     edges = np.flatnonzero((facets.faces_per_edge == 1) & np.isin(facets.edges, load.nodes).all(axis=1))
     ends, lengths = facets.edges[edges].ravel(), np.repeat(facets.edge_lengths[edges], 2)
     shares, others = lengths / np.bincount(ends, lengths)[ends], np.setdiff1d(load.nodes, ends)
-    return EdgeTraction(ends, shares[:, None] * forces[ends]), NodalLoad(others, forces[others])
+    nearest = ends[cdist(patch.points[others], patch.points[ends]).argmin(axis=1)]
+    forces[others, 3:] += np.cross(patch.points[others] - patch.points[nearest], forces[others, :3])
+    np.add.at(forces, nearest, forces[others])
+    return EdgeTraction(ends, shares[:, None] * forces[ends])
 
 
 def on_old_nodes(patch: Patch, fields: FloatArray) -> FloatArray:

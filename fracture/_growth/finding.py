@@ -47,7 +47,7 @@ def find_path(
             f"{MOST_STEPS}; give a longer step or a smaller crack.max_size"
         )
     solver, runs = Solver(surface, columns, outset), []
-    for scale, done, share in ((1.0, 0.0, 0.35), (0.5, 0.35, 0.65)):
+    for scale, done, share in ((1.0, 0.0, 0.35), (0.5, 0.35, 0.65)) if keys.check_step else ((1.0, 0.0, 1.0),):
 
         def report(gained: float, done: float = done, share: float = share) -> None:
             progress(_TASK, done + share * min(gained / outset.way_ahead, 0.99))
@@ -59,7 +59,7 @@ def find_path(
         except AnalysisError as error:
             raise AnalysisError(f"crack.grow: the crack cannot be analysed at its initial size: {error}") from None
     progress(_TASK, 1.0)
-    run, halved = runs
+    run = runs[0]
     lines = in_order(run.fronts)[1]
     found = FoundPath(
         lines,
@@ -70,7 +70,7 @@ def find_path(
         kink=run.kink,
         step=step,
         steps=run.steps,
-        shift=_shift(run, halved),
+        shift=_shift(run, runs[1]) if keys.check_step else None,
     )
     return replace(
         found, warnings=tuple(_warnings(found, run)), assumptions=tuple(_assumptions(found, keys, run, load))
@@ -103,7 +103,7 @@ def _warnings(found: FoundPath, run: Run) -> Iterator[str]:
     if early := next((end for end in found.ends if end.reason in _EARLY), None):
         why = _EARLY[early.reason].format(load=found.load, fault=run.fault)
         yield f"The crack's path ends at a length of {_millimetres(early.a)}, at {place_text(early.point)}: {why}."
-    if found.shift > _MOST_SHIFT * max(end.a for end in found.ends):
+    if found.shift is not None and found.shift > _MOST_SHIFT * max(end.a for end in found.ends):
         yield (
             f"The crack's path moves by {_millimetres(found.shift)} when its step of {_millimetres(found.step)} is "
             "halved, so it is not settled. Give a shorter crack.grow.step."

@@ -68,8 +68,8 @@ class FoundPath(Displayed):
     """The longest step allowed, in m."""
     steps: int = 0
     """How many were taken."""
-    shift: float = 0.0
-    """The furthest that the path moves, in m, when every step is halved."""
+    shift: float | None = None
+    """The furthest that the path moves, in m, when every step is halved; None if that was not tried."""
     warnings: tuple[str, ...] = ()
     """What casts doubt on it."""
     assumptions: tuple[str, ...] = ()

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, StrictInt, field_validator
+from pydantic import BeforeValidator, Field, StrictBool, StrictInt, field_validator
 
 from fracspan.core import Distance, Length, Number, Parameters, Plugin
 
@@ -52,6 +52,8 @@ class Grow(Parameters):
     that ends on an edge, a tenth of the first segment is kept; from `crack.start`, a quarter of the thickness."""
     step: Length | None = None
     """The longest step; steps shorten where the path curves. By default a 20th of the way ahead."""
+    check_step: StrictBool = True
+    """Find the path again with half the step, and say how far it moves. That is two thirds of the work."""
     exponent: Annotated[Number, Field(ge=0, le=10)] = 3.0
     """Two tips advance in proportion to their ranges of K to this power, as in the Paris law."""
     past_holes: Annotated[StrictInt, Field(ge=0)] = 0

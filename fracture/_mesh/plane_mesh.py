@@ -116,8 +116,9 @@ def _turn(first: FloatArray, second: FloatArray, third: FloatArray) -> FloatArra
 
 
 def areas_of(points: FloatArray, faces: IntArray) -> FloatArray:
-    """Of each face's first three corners; negative if they go clockwise."""
-    return _turn(*points[faces[:, :3].T]) / 2
+    """Negative if the corners go clockwise."""
+    first, second, third, last = points[faces[:, [0, 1, 2, -1]].T]
+    return (_turn(first, second, third) + _turn(first, third, last)) / 2
 
 
 def triangulate(points: FloatArray, edges: IntArray) -> tuple[IntArray, IntArray]:

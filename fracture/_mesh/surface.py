@@ -116,6 +116,10 @@ class Surface:
         faces = self.facets.faces
         return groups(len(self.facets.points), np.repeat(faces[:, 0], 3), faces[:, 1:].ravel())[faces[:, 0]]
 
+    @cached_property
+    def free_edges(self) -> IntArray:
+        return np.flatnonzero(self.facets.faces_per_edge == 1)
+
     def faces_on(self, edge: int) -> IntArray:
         return np.flatnonzero((self.facets.sides == edge).any(axis=1))
 
@@ -179,8 +183,7 @@ class Surface:
 
     def hole_at(self, edge: int) -> IntArray | None:
         """The edges of the hole on which a free edge lies, or None if it is on a plate's outline."""
-        facets = self.facets
-        free = np.flatnonzero(facets.faces_per_edge == 1)
+        facets, free = self.facets, self.free_edges
         loops = groups(len(facets.points), *facets.edges[free].T)
         rim = free[loops[facets.edges[free, 0]] == loops[facets.edges[edge, 0]]]
         faces, middles = facets.faces_beside(rim)[:, :1], facets.points[facets.edges[rim]].mean(axis=1)

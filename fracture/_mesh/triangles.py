@@ -28,15 +28,21 @@ class Located:
         return np.asarray(np.einsum("pc,pc...->p...", self.weights, values[self.nodes]))
 
 
-def split_faces(faces: IntArray) -> tuple[IntArray, IntArray]:
-    """The triangles of these faces, and the row of the face that each is from."""
-    quads = np.flatnonzero(faces[:, 2] != faces[:, 3])
-    return np.concatenate([faces[:, :3], faces[quads][:, [0, 2, 3]]]), np.append(np.arange(len(faces)), quads)
+def split_faces(nodes: FloatArray, faces: IntArray) -> tuple[IntArray, IntArray]:
+    """The triangles of these faces, and the row of the face that each is from. A straight corner is split."""
+    is_quad = faces[:, 2] != faces[:, 3]
+    sides = nodes[faces[:, [1, 2, 3, 0]]] - nodes[faces]
+    lengths = np.sqrt(np.einsum("fcx,fcx->fc", sides, sides))
+    is_straight = np.einsum("fcx,fcx->fc", sides[:, ::2], sides[:, 1::2]) > 0.9 * lengths[:, ::2] * lengths[:, 1::2]
+    faces = np.where((is_quad & is_straight.any(axis=1))[:, None], faces[:, [1, 2, 3, 0]], faces)
+    return np.vstack([faces[:, :3], faces[is_quad][:, [0, 2, 3]]]), np.append(
+        np.arange(len(faces)), np.flatnonzero(is_quad)
+    )
 
 
 def locate(points: FloatArray, nodes: FloatArray, faces: IntArray) -> Located:
     """Find points among faces, in space or in a plane."""
-    triangles, rows = split_faces(faces)
+    triangles, rows = split_faces(nodes, faces)
     corners, points = nodes[triangles], np.asarray(points, float)
     if corners.shape[-1] == 2:
         corners, points = (np.concatenate([each, 0 * each[..., :1]], axis=-1) for each in (corners, points))
@@ -74,7 +80,7 @@ def flattened(nodes: FloatArray, faces: IntArray) -> FloatArray | None:
 
     Angles are kept, by Lévy's least-squares conformal map, so a cylinder or a cone unrolls exactly.
     """
-    triangles = split_faces(faces)[0]
+    triangles = split_faces(nodes, faces)[0]
     used, corners = np.unique(triangles), nodes[triangles]
     flat = np.zeros((len(nodes), 2))
     centred = nodes[used] - nodes[used].mean(axis=0)

@@ -39,9 +39,10 @@ def with_found_path(shown: Presentation, found: FoundPath, drawing: Drawing, dis
         "shift_at_half_step_m": found.shift,
     }
     ends = "; the other tip ".join(f"at {display.text(end.a, SIZE)}, {_ENDINGS[end.reason]}" for end in found.ends)
+    moves = "was not tried" if found.shift is None else f"moves it by {display.text(found.shift, SIZE, 2)}"
     detail = (
         f"Steered by {found.load} from a length of {display.text(found.initial_size, SIZE)}, in {found.steps} steps of "
-        f"up to {display.text(found.step, SIZE)}. Halving them moves it by {display.text(found.shift, SIZE, 2)}."
+        f"up to {display.text(found.step, SIZE)}. Halving them {moves}."
     )
     return replace(
         shown,
