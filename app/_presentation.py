@@ -3,11 +3,14 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from fracspan.core import FloatArray, IntArray
 
 from ._display import PLAIN, Measure
+
+if TYPE_CHECKING:
+    from fracspan.fem._internal import ElementShapes
 
 Values = FloatArray | Sequence[float]
 
@@ -141,6 +144,46 @@ class Chart:
 
 
 @dataclass(frozen=True)
+class SceneState:
+    """One stop of the interactive view's slider."""
+
+    label: str
+    values: FloatArray | None = None
+    """One for each face."""
+    bar_values: FloatArray | None = None
+    displacements: FloatArray | None = None
+    """(nodes, 3), at their true size."""
+    open_edges: IntArray | None = None
+    """Pairs of nodes along the open faces of the crack."""
+
+
+@dataclass(frozen=True)
+class SceneLoad:
+    """What the interactive view shows under one load."""
+
+    name: str
+    states: Sequence[SceneState]
+    first: int = 0
+    """The state that is shown first."""
+    legend: Axis | None = None
+    arrows: FloatArray | None = None
+    magnification: float = 1.0
+    """How many times their size displacements are first drawn."""
+
+
+@dataclass(frozen=True)
+class SceneStates:
+    """An undeformed scene with the states that the reader can go through. Its `focus` is offered as a close-up."""
+
+    scene: "Scene"
+    loads: Sequence[SceneLoad]
+    slider: str = ""
+    """What differs between the states of one load."""
+    hides_deck: bool = False
+    """Whether the deck is hidden at first."""
+
+
+@dataclass(frozen=True)
 class Scene:
     """A picture of the structure. To show it deformed, give the displaced points and state the scale in the caption."""
 
@@ -172,6 +215,10 @@ class Scene:
     """Points to mark, each with a number or a word."""
     bar_values: FloatArray | None = None
     """One for each bar, on the scale of `values`; NaN is dark grey."""
+    shapes: "ElementShapes | None" = None
+    """The thickness of the faces and the sections of the bars, which built-in stages give; without it they are thin."""
+    interactive: SceneStates | bool = True
+    """Whether the report's view in 3D offers it too. Built-in stages give the states to offer in its place."""
 
 
 @dataclass(frozen=True)

@@ -19,11 +19,13 @@ from ._section_forces import (
     section_force_weights,
     structural_stress_weights,
 )
+from ._shapes import ElementShapes, element_shapes
 from ._stress import beam_stresses, mean_von_mises, nodal_forces, von_mises
 
 __all__ = [
     "Cholesky",
     "DeckStep",
+    "ElementShapes",
     "FieldMesh",
     "FileStep",
     "FileUnits",
@@ -35,6 +37,7 @@ __all__ = [
     "beam_stresses",
     "deck_name",
     "deck_text",
+    "element_shapes",
     "is_deck",
     "load_case_of",
     "load_vector",

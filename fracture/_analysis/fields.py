@@ -102,4 +102,6 @@ def crack_fields(solved: SolvedLevel, curve: KCurve, columns: Columns, headline:
     )
     names = mesh.structure.members
     members = np.array([names.index(part.member) for part in mesh.structure.parts])[mesh.parts]
-    return CrackFields(shells.nodes, seam.faces, parted_beams(mesh.structure.beams, seam).nodes, members, names, states)
+    beams, shapes = parted_beams(mesh.structure.beams, seam), fem_internal.element_shapes(mesh.structure, mesh.parts)
+    pairs = np.column_stack([seam.nodes, len(seam.facets.points) + np.arange(len(seam.nodes))])
+    return CrackFields(shells.nodes, seam.faces, beams.nodes, members, names, states, shapes, pairs)

@@ -42,6 +42,9 @@ class CrackFields:
     """For each face, its place in `member_names`."""
     member_names: tuple[str, ...]
     states: tuple[CrackedState, ...]
+    shapes: fem_internal.ElementShapes
+    pairs: IntArray
+    """The two points, one on each face of the crack, that each node of the path became: (pairs, 2)."""
 
     def with_fields(self, at_points: Mapping[str, Any], on_faces: Mapping[str, Any]) -> fem_internal.FieldMesh:
         """The mesh with these fields, and `member`. Beams have the member -1, and NaN for the other fields."""

@@ -9,6 +9,8 @@ from fracspan.core import FloatArray, IntArray
 from fracspan.fracture import CrackAnalysis, FoundPath, HotSpots, KCurve
 
 if TYPE_CHECKING:
+    from fracspan.fem._internal import ElementShapes
+
     from .drawings.views import Views
 
 
@@ -24,6 +26,7 @@ class Drawing:
     arrows: dict[str, FloatArray]
     """By load, points and the forces on them, shape (arrows, 2, 3)."""
     views: Views | None = None
+    shapes: ElementShapes | None = None
 
 
 @dataclass(frozen=True)

@@ -32,6 +32,7 @@ def draw(model: BuiltModel, loads: Mapping[str, AppliedLoad]) -> Drawing:
         structure.nodes[np.unique(held)],
         {name: _arrows(model, load) for name, load in loads.items()},
         views_of(model) if path.segments else None,
+        fem_internal.element_shapes(structure),
     )
 
 
