@@ -8,6 +8,8 @@ from fracspan.core import InputError, Progress
 from .._analysis.arranging import arranged
 from .._building import build_model
 from .._crack import Crack
+from .._mesh.chains import place_text
+from .._mesh.crack_mesh import shell_facets
 from .._mesh.plane_mesh import MeshingError
 from .._mesh.surface import Surface
 from .._model import AppliedLoad, BuiltModel, Model
@@ -120,4 +122,13 @@ class AlongPath:
         except (InputError, MeshingError):
             # The cheaper mesh may lack a plate that the path runs through.
             built = laid_in(build_model(self.model, self.plain, coarse=False), self.found, crack, coarse=coarse)
-        return replace(built, warnings=built.original.warnings)
+        rim = shell_facets(built.structure).on_boundary
+        ends = [int(own[-1].nodes[-1]) for own in (built.path.segments, built.path.other_tip) if own]
+        short = [
+            f"The redundancy analysis opens the crack no further than its path, which ends inside a plate at "
+            f"{place_text(built.structure.nodes[end])}. A crack that runs on may be worse; give a larger "
+            "crack.max_size, or a path through the whole section."
+            for end in ends
+            if not rim[end]
+        ]
+        return replace(built, warnings=(*built.original.warnings, *short[:1]))

@@ -20,7 +20,7 @@ def test_a_found_path_is_written_analysed_and_read_back(tmp_path):
         [0.07, found["end"]["x_m"], found["end"]["y_m"]], abs=2e-4
     )
     assert 0 < found["shift_at_half_step_m"] < 0.001
-    assert "redundancy" in summary
+    assert any("no further than its path" in text for text in summary["warnings"])
 
     again = fracspan.fracture.CrackCase(PLATE, {"path": str(file)}, PULL).k_curve()
     peak = summary["loads"]["pull"]["peak_k_eq_mpa_sqrt_m"]

@@ -3,6 +3,7 @@
 import meshio
 import numpy as np
 import pytest
+from crack_models import applied, edge_cracked, edge_force, grid_plate
 from path_cases import PULL, QUICK, geometry, in_plane, millimetres, mm, point, three_holes
 
 from fracspan.fracture import CrackCase, HoopStress, StrainEnergyDensity
@@ -66,8 +67,8 @@ def test_a_semicircular_bend_specimen(tmp_path):
     assert furthest(found, measured) < 2.1
 
 
-def test_a_crack_in_a_twisted_tube_turns_to_a_helix():
-    """It kinks as under pure sliding, and then runs square to the principal stress while it is short."""
+def test_a_crack_in_a_twisted_tube_runs_as_in_a_sheared_plate():
+    """It kinks as under pure sliding, and while it is short it hardly feels the curvature."""
     x, angle = np.meshgrid(np.linspace(0, 1.2, 25), np.arange(36) * np.pi / 18, indexing="ij")
     points = np.column_stack([x.ravel(), 0.2 * np.sin(angle.ravel()), 0.2 * np.cos(angle.ravel())])
     ring = np.arange(len(points)).reshape(x.shape)
@@ -81,7 +82,13 @@ def test_a_crack_in_a_twisted_tube_turns_to_a_helix():
         model, crack, {"t": {"type": "set", "set": "end", "moment": ["99 kN*m", "0 N*m", "0 N*m"]}}
     ).find_path()
     assert np.degrees(found.kink) == pytest.approx(70.5, abs=1.0)
-    for line in found.lines:
-        last = line.points[-1] - line.points[-2]
-        assert np.degrees(np.arccos(abs(last[0]) / np.linalg.norm(last))) == pytest.approx(45, abs=6)
-        assert np.hypot(*line.points[:, 1:].T) == pytest.approx(0.2, abs=0.0015)
+    assert np.hypot(*found.lines[0].points[:, 1:].T) == pytest.approx(0.2, abs=0.0015)
+
+    flat, grid = grid_plate(0.6, 0.6, (12, 12), grading=1.0)
+    sides = ((grid[0], [0, 1, 0]), (grid[-1], [0, -1, 0]), (grid[:, 0], [1, 0, 0]), (grid[:, -1], [-1, 0, 0]))
+    shear = applied(*(edge_force(flat, nodes, way) for nodes, way in sides))
+    crack["start"]["at"] = mm(0, 300, 0)
+    in_plate = CrackCase(edge_cracked(flat, grid), crack, {"t": shear}).find_path()
+    x, y, z = found.ends[0].point
+    unrolled = [abs(x - 0.6), 0.2 * np.arctan2(y, z)]
+    assert unrolled == pytest.approx(np.abs(in_plate.ends[0].point[:2] - [0, 0.3]), abs=6e-4)

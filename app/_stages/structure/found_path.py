@@ -14,7 +14,7 @@ from .result import Drawing
 
 SHEET = "crack_path"
 _ENDINGS = {
-    "max-size": "at its largest size",
+    "max-size": "as the largest size is reached",
     "edge": "at a free edge",
     "hole": "in a hole",
     "closed": "where the load no longer opens it",
@@ -76,16 +76,26 @@ def _flat_view(found: FoundPath, drawing: Drawing) -> ScaleDrawing | None:
     sides = np.sort(np.stack([drawing.faces, np.roll(drawing.faces, -1, axis=1)], axis=2), axis=2)
     edges, place, counts = np.unique(sides.reshape(-1, 2), axis=0, return_inverse=True, return_counts=True)
     own = np.bincount(place.reshape(-1, 4)[in_plane].ravel(), minlength=len(edges))
-    outline = (drawing.points[edges[(own > 0) & ((own != 2) | (counts != 2))]] - middle) @ axes.T
+    outline = (
+        drawing.points[edges[(own > 0) & (edges[:, 0] != edges[:, 1]) & ((own != 2) | (counts != 2))]] - middle
+    ) @ axes.T
     outline = outline[(np.abs(outline) < size * np.array([2.2, 1.1])).all(axis=(1, 2))]
     flat = [(line.points - middle) @ axes.T for line in found.lines]
     names = ["xyz"[np.abs(axis).argmax()] for axis in axes]
+    lasts = {line.tip: own for line, own in zip(found.lines, flat, strict=True)}
+    notes = [
+        Note(
+            lasts[tip][-1],
+            Label("a = {}", (end.a,), SIZE),
+            "below" if lasts[tip][-1, 1] < lasts[tip][-2, 1] else "above",
+            True,
+        )
+        for tip, end in enumerate(found.ends, 1)
+    ]
     return ScaleDrawing(
         "The crack's path",
         {"girder": outline, "crack": np.vstack([_legs(line) for line in flat])},
-        notes=[
-            Note((end.point - middle) @ axes.T, Label("a = {}", (end.a,), SIZE), "above", True) for end in found.ends
-        ],
+        notes=notes,
         caption=f"To scale, with {names[0]} to the right and {names[1]} up. The ring marks where the crack starts.",
     )
 
