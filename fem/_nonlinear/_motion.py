@@ -35,7 +35,7 @@ class TimeStepping:
     meet no false viscous force, and higher modes get less."""
     damping_frequency: float | None = None
     """In Hz; needed with `damping`."""
-    spectral_radius: float = 0.6
+    spectral_radius: float = 0.8
     """What each step leaves of a vibration far too fast for it. 1 is the trapezoidal rule, which damps nothing."""
 
     def __post_init__(self) -> None:

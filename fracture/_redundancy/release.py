@@ -19,12 +19,12 @@ from .trials import Trials
 from .vibration import modes_of, site_masses, vertical_modes
 
 _Time = Annotated[float, Quantity("s", positive=True)]
-_STEPS_PER_PERIOD = 32
+_STEPS_PER_PERIOD = 40
 _PERIODS = 1.75  # holds the second peak too
 _MOST_PERIODS = 6
 _LONGEST = 4  # times the duration, since yielding lengthens the swing
 _NOTABLE = 0.2  # a mode's part in the deflection, over the largest
-_MOST_STEPS = 1000
+_MOST_STEPS = 2000
 
 
 class SuddenRelease(Parameters):
@@ -37,7 +37,7 @@ class SuddenRelease(Parameters):
     fracture_time: _Time | None = None
     """The time that the crack takes to run. By default, and at least, one time step."""
     time_step: _Time | None = None
-    """By default a 32nd of the period of that mode, or less if a higher one matters."""
+    """By default a 40th of the period of that mode, or less if a higher one matters."""
     duration: _Time | None = None
     """How long the motion is followed: by default 1¾ periods, or up to 6 to see the peak of a slower sway. If the
     structure has not turned back by then, up to four times as long."""

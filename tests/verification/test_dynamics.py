@@ -83,7 +83,7 @@ def test_the_error_is_of_second_order_in_the_time_step(radius):
 
 def test_the_energy_balance_shows_a_step_that_is_too_long():
     """The trapezoidal rule keeps a linear structure's energy at any step."""
-    assert oscillator(1e3, steps=5, periods=4).energy.error > 0.05
+    assert oscillator(1e3, steps=5, periods=4, spectral_radius=0.6).energy.error > 0.05
     assert oscillator(1e3, steps=5, periods=4, spectral_radius=1).energy.error < 1e-9
 
 
