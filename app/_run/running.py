@@ -50,7 +50,7 @@ def run(
     out
         The folder for the results and the report. Without it nothing is written.
     progress
-        True for bars in the terminal, or a function of a task's name and the share of it that is done.
+        True for bars in a terminal and lines in a log, or a function of a task's name and the share of it that is done.
     cache
         Whether to reuse, and keep, the costly stages of earlier runs with the same inputs.
     fields
