@@ -1,34 +1,28 @@
 """A model, its details and its loads: the entry to the analyses of a register."""
 
-import multiprocessing
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from fracspan.core import FracspanError, InputError, match_name, suggest
 from fracspan.core._internal import Displayed
 
-from .._analysis.validity import analysis_warnings
 from .._building import FixedModel, apply_load
 from .._case import CrackCase, _as_loads, _as_model
-from .._crack import Crack, crack_for
+from .._crack import crack_for
 from .._curve import KCurve
 from .._model import BuiltModel, Load
+from .curves import CurveJob, k_curves
 from .gauges import DetailGauge, SectionGauges
 from .keys import MOST_DETAILS, BridgeDetail, ListedDetail
 from .reading import listed_details, name_key
 from .sites import DetailSite, finder_of
 from .stresses import DetailStress, fixed_in_place, read_stresses
-
-_COARSE_ERROR = 0.02
-"""What the large elements away from a crack add to the error of K."""
-_CURVES_FOR_WORKERS, _MOST_WORKERS = 4, 2
-"""A process takes about as long to start as a curve to find, and each takes up to a gigabyte."""
 
 
 @dataclass(frozen=True)
@@ -161,14 +155,14 @@ class RegisterCase(Displayed):
     def crack_case(self, name: str, *, whole_path: bool = True, stresses: NominalStresses | None = None) -> CrackCase:
         """The model with a crack at one detail, and large elements away from it unless the model has a `mesh_size`.
 
-        They change K by up to about 2 %, which the register adds to the error of its curves.
+        They change K by up to 2.5 %, which the register adds to the error of its curves.
 
         Parameters
         ----------
         name
             The detail's.
         whole_path
-            False stops the path within the flange, or at a quarter of the web, which is two or three times as quick.
+            False stops a crack at three quarters of the flange, or within a quarter of the web, which is quicker.
         stresses
             Those of this case. They say which load is the traffic, and at which edge of a flange it is worse.
 
@@ -196,35 +190,16 @@ class RegisterCase(Displayed):
         return CrackCase(model, site.crack.model_copy(update=changes), loads)
 
     def _k_curves(
-        self,
-        whole_paths: Mapping[str, bool],
-        stresses: NominalStresses,
-        loads: Sequence[str],
-        *,
-        modulus_slope: bool,
+        self, whole_paths: Mapping[str, bool], stresses: NominalStresses, loads: Sequence[str], *, modulus_slope: bool
     ) -> Iterator[KCurve | FracspanError]:
-        """For each of these details, its K curve under these loads, the traffic's first; or why it has none."""
-        import loky
-
-        cases = [self.crack_case(name, whole_path=whole, stresses=stresses) for name, whole in whole_paths.items()]
-        jobs = [
-            _Job(
-                each.model,
-                each.crack,
-                {n: each.loads[n] for n in loads},
-                modulus_slope,
-                each.model is not self._finder.model,
-            )
-            for each in cases
-        ]
-        is_small = len(jobs) < _CURVES_FOR_WORKERS or multiprocessing.parent_process() is not None
-        if is_small or (workers := min(int(loky.cpu_count()), _MOST_WORKERS)) == 1:
-            yield from map(_k_curve, jobs)
-            return
-        with loky.ProcessPoolExecutor(
-            workers, env=dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
-        ) as pool:
-            yield from pool.map(_k_curve, jobs)
+        """For each of these details, its K curve under these loads, or why it has none."""
+        jobs = []
+        for name, is_whole in whole_paths.items():
+            case, stress = self.crack_case(name, whole_path=is_whole, stresses=stresses), stresses.details[name]
+            own, is_coarse = {load: case.loads[load] for load in loads}, case.model is not self._finder.model
+            mirrored = self._finder.mirror_image(case.crack)
+            jobs.append(CurveJob(case.model, case.crack, own, modulus_slope, is_coarse, stress, mirrored))
+        return k_curves(jobs)
 
     def _fracture_case(self, name: str) -> CrackCase | None:
         """The model broken at a detail; None where no path says how."""
@@ -253,27 +228,6 @@ class RegisterCase(Displayed):
 
     def _facts(self) -> dict[str, Any]:
         return {"model": type(self._finder.model).__name__, "details": len(self._listed), "loads": list(self._loads)}
-
-
-class _Job(NamedTuple):
-    model: Any
-    crack: Crack
-    loads: dict[str, Load]
-    modulus_slope: bool
-    is_coarse: bool
-
-
-def _k_curve(job: _Job) -> KCurve | FracspanError:
-    try:
-        case = CrackCase(job.model, job.crack, job.loads)
-        analysis = case.analyse(modulus_slope=job.modulus_slope)
-    except FracspanError as error:
-        return InputError(str(error)) if isinstance(error, InputError) else error
-    curve, growing, total = analysis.curve, {next(iter(job.loads)): 1.0}, dict.fromkeys(job.loads, 1.0)
-    warnings = (*case.input_warnings(), *curve.warnings, *analysis_warnings(analysis, [growing], [total]))
-    more = _COARSE_ERROR * job.is_coarse
-    segments = (replace(each, error={n: own + more for n, own in each.error.items()}) for each in curve.segments)
-    return replace(curve, segments=tuple(segments), warnings=warnings)
 
 
 def _crossing(load: Any) -> Any:

@@ -57,6 +57,9 @@ class DetailFinder(Protocol):
     def uncracked(self) -> BuiltModel:
         """The mesh without a crack."""
 
+    def mirror_image(self, crack: Crack) -> Crack | None:
+        """The crack across the centre line, if the model is symmetric about that."""
+
 
 @dataclass(frozen=True)
 class PointFinder:
@@ -76,6 +79,9 @@ class PointFinder:
 
     def uncracked(self) -> BuiltModel:
         return build_model(self.model, crack_for(self.model, {"start": "hot-spot"}))
+
+    def mirror_image(self, crack: Crack) -> Crack | None:
+        return None
 
 
 def finder_of(model: Model) -> DetailFinder:

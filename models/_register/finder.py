@@ -24,7 +24,8 @@ from .own_details import OwnDetail, framing_details, girder_details, placed_deta
 
 _ELEMENTS_IN_DEPTH = 3
 """Of a bridge, away from any crack. Section forces are in equilibrium on any mesh."""
-_SHORT_IN_FLANGE, _SHORT_IN_WEB = 0.75, 0.25
+_SHORT_IN_FLANGE, _SHORT_IN_WEB = 0.75, (0.1, 0.25)
+"""Of the width and the height. A web crack stops short of the flange if it can."""
 
 
 class GirderFinder:
@@ -66,6 +67,14 @@ class GirderFinder:
             "model.details."
         )
         return replace(built, warnings=(*built.warnings, *[warning] * self._unplaced))
+
+    def mirror_image(self, crack: Crack) -> Crack | None:
+        if self._layout is None or self._keys.details or not isinstance(crack.girder, int):
+            return None
+        keys, other = cast(Any, self._keys), len(self._lines) + 1 - crack.girder
+        widths = tuple(keys.deck.lane_widths or ())
+        is_symmetric = keys._is_symmetric(self._layout) and widths == widths[::-1] and other != crack.girder
+        return crack.model_copy(update={"girder": other}) if is_symmetric else None
 
     def own_details(self) -> tuple[list[ListedDetail], list[str]]:
         found, unknown = [], []
@@ -146,7 +155,7 @@ class GirderFinder:
         place = {"position": wanted, "girder": number if self._layout else None, "flange": flange}
         fracture = GirderCrack(**place)
         crack = fracture.model_copy(update={"edge": keys.edge})
-        read_at = self._reading_place(number - 1, crack)
+        read_at = self._place(number - 1, crack)
         site = site_at(plates, line, crack, read_at, wanted=wanted, coarse=False)
         across = site.flange_edges[:1] if keys.edge else site.flange_edges
         drawn = np.array([*(site.point(0, y, 0) for y in across), site.point(0, 0, 0), site.point(0, 0, site.height)])
@@ -155,7 +164,8 @@ class GirderFinder:
         short: float | None = _SHORT_IN_FLANGE * site.flange_width
         if keys.height is not None:
             level = height - keys.height if on_top else keys.height
-            points, short = [foot + (head - foot) * level / height], _SHORT_IN_WEB * height
+            points = [foot + (head - foot) * level / height]
+            short = float(np.clip(0.9 * level, *np.multiply(_SHORT_IN_WEB, height)))
             crack = crack.model_copy(update={"path": "web", "height": max(level, 0.021 * height)})
         if "detail" in detail.crack_keys:
             crack = GirderCrack(**detail.crack_keys)
@@ -165,10 +175,3 @@ class GirderFinder:
             short = short if keys.at == "web" and not detail.beyond_nominal else None
         axis = np.array([np.cos(heading), np.sin(heading), 0.0])
         return DetailSite(np.array(points), axis, number, crack, short, fracture)
-
-    def _reading_place(self, index: int, crack: Crack) -> float:
-        """The laterals' gussets would move a crack along the girder, but they are far from the top flange."""
-        if self._layout is None or crack.flange != "top":
-            return self._place(index, crack)
-        unbraced = replace(self._layout, keys=self._layout.keys.model_copy(update={"laterals": None}))
-        return find_spot(unbraced, crack, coarse=False).place
