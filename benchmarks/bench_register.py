@@ -29,8 +29,6 @@ def figures() -> list[Figure]:
     peer, most = "one crack's run", 3 * memory
     return [
         Figure(f"{count} details of three spans, ranked", ranked, "s", peer, one, "1.5 times", ranked <= 1.5 * one),
-        Figure(
-            "With K curves at 20", curves, "s", peer, one, "6 times", curves <= 6 * one, "ten mirrored pairs"
-        ),
+        Figure("With K curves at 20", curves, "s", peer, one, "6 times", curves <= 6 * one, "ten mirrored pairs"),
         Figure("Its memory", most, "GB", target="3 GB", met=most <= 3, note="three times that of its largest process"),
     ]

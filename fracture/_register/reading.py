@@ -47,10 +47,10 @@ def listed_details(given: Any) -> tuple[list[ListedDetail], tuple[str, ...]]:
             ) from None
         except TypeError:
             raise InputError(f"{row}: give a BridgeDetail or a dict of its keys, not {keys!r:.60}") from None
-        listed = ListedDetail(detail, f"{row} ({detail.name!r})")
+        listed = ListedDetail(detail, f"{row} ({detail.name!r})" if ":" in row else f"{row}: {detail.name!r}")
         if (earlier := found.setdefault(name_key(detail.name), listed)) is not listed:
-            first = earlier.row.removeprefix("details: ").partition(" (")[0]
-            raise InputError(f"{listed.row}: the name is repeated; {first} has it too")
+            first = earlier.row.removeprefix("details: ")
+            raise InputError(f"{listed.row}: the name is repeated; the first is at {first}")
     return list(found.values()), warnings
 
 

@@ -71,7 +71,7 @@ def test_a_spreadsheet_gives_what_the_list_gives(tmp_path):
         ("b,2,5,bottom,E,", "line 3 .*no girder 2"),
         ("b,1,5,bottom,F,", "line 3 .*unknown category 'F'"),
         ("b,1,5,bottom,,", "line 3 .*give its category"),
-        ("A ,1,5,bottom,E,", "line 3 .*repeated; details.csv, line 2"),
+        ("A ,1,5,bottom,E,", "line 3 .*repeated; the first is at details.csv, line 2"),
         ("b,1,5,deck,E,", "line 3: at: must be"),
         ("b,1,5,web,E,", "line 3: .*goes with height"),
         ("b,1,,,E,", "line 3: give its position"),
@@ -88,14 +88,14 @@ def test_a_bad_row_is_refused_with_its_line_before_any_work(tmp_path, row, fault
 @pytest.mark.parametrize(
     ("tables", "fault"),
     [
-        ({"details": [*DETAILS, DETAILS[0]]}, r"register.details\[5\] \('splice'\): the name is repeated"),
+        ({"details": [*DETAILS, DETAILS[0]]}, r"register.details\[5\]: 'splice': the name is repeated"),
         ({"details": [DETAILS[0] | {"position": 9}]}, r"register.details\[1\].position"),
         ({"details": []}, "register.details: give at least one"),
         ({"register": {"categories": {"gusset": "D"}}}, "register.categories: the model has no detail of the kind"),
         ({"loads": {"truck": {"type": "lane"}}}, "loads.truck: it stands where it is worst for one crack"),
         ({"traffic": {"load": "truck", "adtt": 9, "stress_range": "9 MPa"}}, "register.measured_at: "),
-        ({"sn_curves": {}}, r"add the table \[crack\]"),
-        ({"flaw": {"type": "handbook", "depth": "1 mm"}}, "flaw"),
+        ({"sn_curves": {"stress_ranges": ["40 MPa", "80 MPa"]}}, r"add the table \[crack\]"),
+        ({"flaw": {"type": "handbook"}}, r"flaw: .*add the table \[crack\]"),
     ],
 )
 def test_what_cannot_serve_a_register_is_refused(tables, fault):
@@ -104,7 +104,14 @@ def test_what_cannot_serve_a_register_is_refused(tables, fault):
 
 
 def test_the_model_gives_its_own_details_their_categories():
-    cover = {"type": "cover-plate", "name": "cover", "position": "2 m", "length": "5 m", "width": "0.3 m", "thickness": "2 cm"}
+    cover = {
+        "type": "cover-plate",
+        "name": "cover",
+        "position": "2 m",
+        "length": "5 m",
+        "width": "0.3 m",
+        "thickness": "2 cm",
+    }
     amended = [{"name": "G2 bottom gusset 3", "crack": "8 mm"}]
     details = RegisterCase(BRACED | {"details": [cover]}, amended, {"truck": TRUCK}).details
     categories = [each.category for each in details.values()]

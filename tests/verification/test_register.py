@@ -102,9 +102,11 @@ def test_the_chance_that_any_fails_shares_the_traffic(girder):
     dynamic = rng.normal(math.log(1.2) - shared**2 / 2, shared, (400_000, 1))
     failed = (margins - slope * dynamic + own * rng.standard_normal((400_000, 4)) < 0).any(axis=1)
     assert found.pf == pytest.approx(failed.mean(), rel=0.01)
-    assert found.details[0].pf < found.pf < 0.8 * found.independent_pf
+    assert found.details[0].pf < found.pf < found.independent_pf - 0.1
 
-    typed = traffic.model_copy(update={"stress_range": Traffic(stress_range=found.details[0].stress.range).stress_range})
+    typed = traffic.model_copy(
+        update={"stress_range": Traffic(stress_range=found.details[0].stress.range).stress_range}
+    )
     series = assess_life(SNModel(details=found.series_details()), typed).detail
     assert assess_reliability(series, samples=20_000).pf == pytest.approx(found.pf, rel=0.03)
 

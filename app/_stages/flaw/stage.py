@@ -37,6 +37,8 @@ def check(stage: Stage) -> None:
 
 
 def compute(stage: Stage, results: Results, progress: Progress) -> FlawAnalysis:
+    if stage.model is not None and results.structure is None:
+        raise InputError("flaw: it lies where one crack starts, which a register does not say; add the table [crack]")
     path = None if results.structure is None else results.structure.path
     case = None if stage.model is None else CrackCase(stage.model, stage.crack, stage.loads, path=path)
     curve = None if results.structure is None else results.structure.curve
