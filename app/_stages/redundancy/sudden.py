@@ -9,7 +9,7 @@ from fracspan.fracture import Redundancy, SuddenResponse
 from ..._display import PERCENT, SIZE, Display, Measure, number_text
 from ..._presentation import Answer, Axis, Chart, Line, Listing, Mark, Sheet
 
-_TIME, _ENERGY = Measure("s", "s", "s"), Measure("J", "kJ", "kJ")
+_TIME, _ENERGY = Measure("s", "s", "s"), Measure("J", "J", "J")
 _HEADLINES = {
     "displacement limit": "falls beyond the largest deflection",
     "still moving": "still falling when the analysis ended",
