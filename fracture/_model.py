@@ -39,7 +39,7 @@ class Model(Protocol):
 
     A model may own its crack keys: `crack_keys: ClassVar = MyCrack`, a subclass of `Crack` that declares each key which
     the model reads, new or inherited. `build` is then given a `MyCrack`, and any other key is refused, apart from
-    `max_size`, `min_size`, `element_size` and `extractor`, which the analysis sees to.
+    `max_size`, `min_size`, `element_size`, `extractor`, `start` and `grow`, which the analysis sees to.
     """
 
     def build(self, crack: Crack, *, coarse: bool = False) -> BuiltModel:
