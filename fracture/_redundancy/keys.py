@@ -13,6 +13,7 @@ from .._crack import Crack
 
 LoadNames = Annotated[tuple[str, ...], BeforeValidator(as_list)]
 LoadFactor = Annotated[PositiveNumber, Field(le=100)]
+PRESENCE = (1.2, 1.0, 0.85, 0.65)
 
 
 def _each_once(given: str | tuple[str, ...]) -> str | tuple[str, ...]:
@@ -79,6 +80,13 @@ class RedundancyKeys(Parameters):
 
     live: LiveLoads
     """The name of the live load, or a list of loads that act together. They must stand still."""
+    lanes: Literal["search", "as-given"] | None = None
+    """With "search", every check is run for each number of loaded lanes, in the lanes that are worst once the structure
+    is broken. A load with lane numbers or an offset stays there. By default only load models such as `hl-93` are
+    searched."""
+    presence: Annotated[tuple[Annotated[PositiveNumber, Field(le=3)], ...], Field(min_length=1)] = PRESENCE
+    """In that search, the multiple presence factors for 1, 2, 3 and more lanes; by default AASHTO's, unconfirmed. A
+    load model has its own."""
     dead: LoadNames | None = None
     """The names of the dead loads. By default the life's `permanent_loads`, or else every permanent load."""
     damage: Damage | None = None
@@ -103,6 +111,12 @@ class RedundancyKeys(Parameters):
     """How many times the shells are halved at the tip of a crack that stops part way."""
     locations: Annotated[Literal["all"] | tuple[Crack, ...], BeforeValidator(_all_or_list)] = ()
     """More places to break and rank: "all" that the model offers, or tables with the keys of [crack]."""
+
+    @model_validator(mode="after")
+    def _presence_is_used(self) -> Self:
+        if self.presence != PRESENCE and self.lanes != "search":
+            raise ValueError('presence goes with lanes = "search"')
+        return self
 
     def brace_size(self) -> float:
         """The longest element of a beam that spans freely. An elastic beam needs no dividing."""

@@ -1,7 +1,7 @@
 """The loads of a redundancy analysis: which are dead, which are live, and which are left out."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fracspan.core import InputError, match_name, suggest
 from fracspan.fem import Gravity
@@ -9,7 +9,8 @@ from fracspan.fem import Gravity
 from .._analysis.arranging import arranged
 from .._building import apply_load
 from .._model import AppliedLoad, BuiltModel, Load
-from .keys import RedundancyKeys, by_key, sum_name
+from .keys import PRESENCE, RedundancyKeys, by_key, sum_name
+from .lane_search import search_lanes
 from .lanes import LanePattern
 
 
@@ -59,7 +60,14 @@ def site_loads(
     permanent = tuple(name for name in spare if keys.dead is None and _is_permanent(loads[name], built))
     dead = permanent if dead is None else dead
     named = [*keys.named_loads().items(), *(("dead", name) for name in dead)]
-    applied = arranged(built, {name: _applied(key, name, loads, built) for key, name in named})
+    applied = {name: _applied(key, name, loads, built) for key, name in named}
+    found = search_lanes(keys, built, {name: loads[_known(key, name, loads)] for key, name in named if key != "dead"})
+    moved = next(iter(found.values()), {})
+    applied |= arranged(built, {name: load for name, load in applied.items() if name not in moved}) | moved
+    patterns = [
+        replace(_pattern(keys, applied | own), title=f"{count} lane{'s' * (count > 1)}", moved=frozenset(own))
+        for count, own in found.items()
+    ]
     assumptions = [
         f"The self-balanced stress of {name!r} is left out of the redundancy analysis."
         for name, load in applied.items()
@@ -78,7 +86,14 @@ def site_loads(
         )
     if left_out:
         assumptions.append(f"Loads that the redundancy analysis does not use: {_listed(left_out)}.")
-    return SiteLoads((_pattern(keys, applied),), dead, tuple(assumptions), tuple(warnings))
+    if moved:
+        assumptions.append(
+            f"For each number of loaded lanes, {_listed(list(moved))} stands where it most opens the crack in the "
+            "broken, elastic structure."
+        )
+    if keys.presence == PRESENCE and any(load.lanes for load in moved.values()):
+        assumptions.append(f"The presence factors {', '.join(map(str, PRESENCE))} are an unconfirmed preset.")
+    return SiteLoads(tuple(patterns) or (_pattern(keys, applied),), dead, tuple(assumptions), tuple(warnings))
 
 
 def _pattern(keys: RedundancyKeys, applied: Mapping[str, AppliedLoad]) -> LanePattern:

@@ -47,6 +47,20 @@ class InLanes(LoadKeys):
             raise ValueError("give either lanes or offset")
         return self
 
+    def in_lanes(self, lanes: tuple[int, ...], presence: float = 1.0) -> Self | None:
+        """The same load in other lanes, for a search; None if its keys fix its lanes or its offset.
+
+        Parameters
+        ----------
+        lanes
+            Their numbers, from 1 at the right.
+        presence
+            The multiple presence factor, which multiplies `factor`.
+        """
+        if isinstance(self.lanes, tuple) or self.offset is not None:
+            return None
+        return self.model_copy(update={"lanes": lanes, "factor": self.factor * presence})
+
     def _spread_width(self, road: Roadway, width: float = LOADED_WIDTH) -> float:
         """That of a uniform load. The standard 10 ft are narrowed to fit narrower lanes."""
         is_standard = width == LOADED_WIDTH and self.offset is None

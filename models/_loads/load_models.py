@@ -1,16 +1,17 @@
 """The traffic load models of the codes, each read from a data file and put in its worst place."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, StrictBool, model_validator
 
-from fracspan.core import InputError, InputFile, Length, PositiveNumber, match_name, suggest
+from fracspan.core import FloatArray, InputError, InputFile, Length, PositiveNumber, match_name, suggest
 from fracspan.fracture import AppliedLoad, BuiltModel, LoadKeys, load_model_path
 from fracspan.fracture._internal import LoadModelFile, ModelVehicle, read_load_model
 
 from .._roadway.protocol import Roadway, roadway_of
-from .influence import CrackInfluence, hogs_at_crack, seeking
+from .influence import CrackInfluence, InfluenceSurface, hogs_at_crack, seeking
 from .lanes import InLanes, LaneNumbers
 from .search import Search, vehicle_of
 from .vehicles import Centrifugal, Speed, crossing, with_curve_notes
@@ -74,6 +75,28 @@ class LoadModel(LoadKeys):
 
     def apply(self, model: BuiltModel) -> AppliedLoad:
         """Set the load on any model that has a roadway. Unless it moves, the analysis then puts it in its place."""
+        return self._set_on(model)[0]
+
+    @property
+    def seeks_lanes(self) -> bool:
+        """Whether a redundancy analysis places it anew on the broken structure."""
+        return self.effect == "opening" and not self.moving
+
+    def by_lane_count(self, model: BuiltModel, field: FloatArray) -> dict[int, AppliedLoad]:
+        """The load at its worst for each number of loaded lanes.
+
+        Parameters
+        ----------
+        model
+            A model with a roadway.
+        field
+            The effect that is sought, of a unit force or moment at each node: (nodes, 6).
+        """
+        placed = self._set_on(model)[1](InfluenceSurface(roadway_of(model, "a load model"), field))
+        return {len(load.arrangement.lanes): load for load in placed if load.arrangement}
+
+    def _set_on(self, model: BuiltModel) -> tuple[AppliedLoad, Callable[[CrackInfluence], Iterator[AppliedLoad]]]:
+        """The load, and what gives its worst place for each number of lanes."""
         rules = self._read()
         road, vehicles = roadway_of(model, rules.title), self._vehicles(rules)
         swing = Centrifugal(self.speed, rules.centrifugal.factor, rules.centrifugal.height) if self.speed else None
@@ -90,15 +113,18 @@ class LoadModel(LoadKeys):
             factor = self.factor * self.dynamic_factor * vehicles[0].factor * rules.lanes[0].vehicle
             swing = swing and replace(swing, factor=swing.factor / self.dynamic_factor)
             load = crossing(road, vehicle_of(rules, vehicles[0]), tracks or {}, "forward", factor, self.step, swing)
-            return noted(load, f"Of {rules.title}, {vehicles[0].name!r} crosses alone, with {factors}.")
+            return noted(
+                load, f"Of {rules.title}, {vehicles[0].name!r} crosses alone, with {factors}."
+            ), lambda _: iter(())
 
-        def place(influence: CrackInfluence) -> AppliedLoad:
+        def places(influence: CrackInfluence) -> Iterator[AppliedLoad]:
             search = Search(rules, influence, list(tracks.values()) if tracks else None, self.dynamic_factor, swing)
-            weights, arrangement = search.worst(self._in_force(vehicles, road))
-            load = replace(applied(road, [weights.scaled(self.factor)]), arrangement=arrangement)
-            return noted(load, f"{rules.title} stands where it is worst for {self.effect} the crack, with {factors}.")
+            note = f"{rules.title} stands where it is worst for {self.effect} the crack, with {factors}."
+            for weights, arrangement in search.by_lane_count(self._in_force(vehicles, road)):
+                yield noted(replace(applied(road, [weights.scaled(self.factor)]), arrangement=arrangement), note)
 
-        return seeking(road, place, sign=1.0 if self.effect == "opening" else -1.0)
+        sign = 1.0 if self.effect == "opening" else -1.0
+        return seeking(road, lambda influence: next(places(influence)), sign=sign), places
 
     def _in_force(self, vehicles: list[ModelVehicle], road: Roadway) -> list[ModelVehicle]:
         hogging = hogs_at_crack(road) and road.crack_on_top == (self.effect == "opening")

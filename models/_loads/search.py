@@ -42,15 +42,22 @@ class Search:
     dynamic_factor: float
     swing: Centrifugal | None
 
-    def worst(self, vehicles: Sequence[ModelVehicle]) -> tuple[PointWeights, Arrangement]:
-        """The weights and the description of the arrangement with the greatest effect."""
-        road, stations = self.influence.road, fine_stations(self.influence.road)
+    def by_lane_count(self, vehicles: Sequence[ModelVehicle]) -> Iterator[tuple[PointWeights, Arrangement]]:
+        """The worst arrangement of each number of loaded lanes, the worst of all first."""
+        stations = fine_stations(self.influence.road)
         area = self._remaining_area(stations)
         rest = float(np.sum(area[1])) if area else 0.0
         options = ((each, *found) for each in vehicles for found in self._arrangements(each, stations))
-        vehicle, presence, fills = max(
-            options, key=lambda each: each[0].factor * each[1] * (rest + sum(fill.effect for fill in each[2]))
+        ranked = sorted(
+            options, key=lambda each: -each[0].factor * each[1] * (rest + sum(fill.effect for fill in each[2]))
         )
+        for count in dict.fromkeys(len(each[2]) for each in ranked):
+            yield self._set_out(*next(each for each in ranked if len(each[2]) == count), area[0] if area else None)
+
+    def _set_out(
+        self, vehicle: ModelVehicle, presence: float, fills: tuple[_Fill, ...], area: PointWeights | None
+    ) -> tuple[PointWeights, Arrangement]:
+        road, stations = self.influence.road, fine_stations(self.influence.road)
         weights = [part for fill in fills for part in self._weights(vehicle, fill, stations)]
         half, (starts, ends) = (stations[1] - stations[0]) / 2, road.ends(np.array([fill.offset for fill in fills]))
         lanes = tuple(
@@ -61,7 +68,7 @@ class Search:
             )
             for fill, start, end in zip(fills, starts, ends, strict=True)
         )
-        whole = together([*weights, *area[:1]] if area else weights).scaled(vehicle.factor * presence)
+        whole = together([*weights, area] if area else weights).scaled(vehicle.factor * presence)
         return whole, Arrangement(vehicle.name, lanes, presence)
 
     def _lanes(self) -> tuple[float, int, dict[float, list[float]]]:
