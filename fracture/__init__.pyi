@@ -42,6 +42,7 @@ from ._redundancy.checks.plastic_strain import PlasticStrain
 from ._redundancy.checks.ratios import FrangopolCurley, Nchrp406
 from ._redundancy.checks.sudden import SuddenFracture
 from ._redundancy.criteria import CombinationTerm, Criterion
+from ._redundancy.details.keys import BearingLimits, MemberConnections, ShearStuds
 from ._redundancy.keys import RedundancyKeys
 from ._redundancy.nonlinear import NonlinearRedundancy
 from ._redundancy.protocols import RedundancyCheck, RedundancyMethod
@@ -71,6 +72,7 @@ __all__ = [
     "AnalysisStore",
     "AppliedLoad",
     "Arrangement",
+    "BearingLimits",
     "BoltedSplice",
     "BridgeDetail",
     "BuiltModel",
@@ -116,6 +118,7 @@ __all__ = [
     "LoadKeys",
     "LoadedLane",
     "LockedInStress",
+    "MemberConnections",
     "MeshHalving",
     "Model",
     "Nchrp406",
@@ -140,6 +143,7 @@ __all__ = [
     "RepairSetting",
     "Screening",
     "SegmentCurve",
+    "ShearStuds",
     "SiteStress",
     "SolidBlock",
     "SolidFields",

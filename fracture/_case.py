@@ -25,6 +25,7 @@ from ._growth.hot_spots import HotSpots, find_hot_spots
 from ._growth.own_path import AlongPath, for_model, grown, grows, laid_in, outset_of, start_at, table_of
 from ._model import AppliedLoad, BuiltModel, Load, Model
 from ._redundancy.assessment import evaluate_redundancy
+from ._redundancy.locations import MapPlaces
 from ._redundancy.protocols import RedundancyMethod
 from ._redundancy.results import Redundancy
 from ._redundancy.store import AnalysisStore, keep_nothing
@@ -336,6 +337,7 @@ class CrackCase(Displayed):
         default_dead: Sequence[str] | None = None,
         progress: Progress = silent,
         store: AnalysisStore = keep_nothing,
+        map_places: MapPlaces | None = None,
         **keys: Any,
     ) -> Redundancy:
         """Run the crack through its path, and judge whether the structure stands.
@@ -354,6 +356,8 @@ class CrackCase(Displayed):
             Called with the task and the share of it that is done.
         store
             Keeps each finished nonlinear analysis, so that a later call need not repeat it.
+        map_places
+            Rates the `locations` elsewhere, as the `map` of a pool of processes does. By default they go in turn.
         **keys
             The keys of a method that is given by name, such as `live` and `dead`, which name loads of this case.
 
@@ -378,7 +382,16 @@ class CrackCase(Displayed):
         if (found := self.find_path(progress=progress)) is not None:
             model = AlongPath(model, self._crack, self._plain_crack, found)
         return evaluate_redundancy(
-            chosen, model, self._crack, self._loads, default_dead, curve, progress, built=built, store=store
+            chosen,
+            model,
+            self._crack,
+            self._loads,
+            default_dead,
+            curve,
+            progress,
+            built=built,
+            store=store,
+            map_places=map_places,
         )
 
     def _facts(self) -> dict[str, Any]:

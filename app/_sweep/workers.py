@@ -1,17 +1,19 @@
 """Where the rows run: in local processes, or on a Dask cluster."""
 
 import asyncio
+import multiprocessing
 import os
 import signal
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeVar
 
-from fracspan.core import AnalysisError, InputError
+from fracspan.core import AnalysisError, FracspanError, InputError
 
 from .job import Job, Outcome, run_job
 
@@ -34,7 +36,7 @@ class _Worker:
     executor: Any = None
     rows: int = 0
 
-    def start(self, job: Job) -> Future[Outcome]:
+    def start(self, job: Job | Callable[[], Outcome]) -> Future[Outcome]:
         import loky
 
         if self.executor is None or self.rows >= _ROWS_PER_PROCESS:
@@ -43,7 +45,7 @@ class _Worker:
             self.executor = loky.ProcessPoolExecutor(1, env=one_thread, initializer=_follow, initargs=(os.getpid(),))
         self.rows += 1
         try:
-            future: Future[Outcome] = self.executor.submit(run_job, job)
+            future: Future[Outcome] = self.executor.submit(partial(run_job, job) if isinstance(job, Job) else job)
         except loky.BrokenProcessPool:  # it died while idle
             self.stop()
             return self.start(job)
@@ -79,13 +81,15 @@ def check_portable(base: object) -> None:
         raise InputError(f"study: it cannot be sent to another process ({error}); {advice}") from None
 
 
-def run_locally(jobs: Iterator[tuple[_Tag, Job]], count: int | None) -> Iterator[tuple[_Tag, Outcome]]:
+def run_locally(
+    jobs: Iterator[tuple[_Tag, Job | Callable[[], Outcome]]], count: int | None
+) -> Iterator[tuple[_Tag, Outcome]]:
     """The outcomes as they finish. A row whose worker dies is tried again."""
     import loky
 
     workers = [_Worker() for _ in range(count or loky.cpu_count())]
     idle = list(workers)
-    running: dict[Future[Outcome], tuple[_Worker, _Tag, Job, int]] = {}
+    running: dict[Future[Outcome], tuple[_Worker, _Tag, Job | Callable[[], Outcome], int]] = {}
     try:
         while True:
             while idle and (waiting := next(jobs, None)):
@@ -106,6 +110,33 @@ def run_locally(jobs: Iterator[tuple[_Tag, Job]], count: int | None) -> Iterator
     finally:
         for worker in workers:
             worker.stop()
+
+
+def map_locally(function: Callable[[Any], Any], items: Sequence[Any], count: int | None) -> Iterator[Any]:
+    """The function of each item as it finishes, on the workers; or here, if they cannot help or this is one of them."""
+    import loky
+
+    count = min(count or loky.cpu_count(), len(items))
+    try:
+        check_portable(function)
+    except InputError:
+        count = 1
+    if count < 2 or multiprocessing.parent_process() is not None:
+        yield from map(function, items)
+        return
+    for _, outcome in run_locally(((None, partial(_outcome_of, function, item)) for item in items), count):
+        if outcome.values is None:
+            raise (InputError if outcome.is_bad_input else AnalysisError)(outcome.error)
+        yield outcome.values["result"]
+
+
+def _outcome_of(function: Callable[[Any], Any], item: Any) -> Outcome:
+    try:
+        return Outcome(values={"result": function(item)})
+    except FracspanError as error:
+        return Outcome(error=str(error), is_bad_input=isinstance(error, InputError))
+    except Exception as error:  # noqa: BLE001 - raised here, it would pass for the death of the worker
+        return Outcome(error=f"{type(error).__name__}: {error}")
 
 
 def run_on_cluster(jobs: Iterator[tuple[_Tag, Job]], scheduler: str) -> Iterator[tuple[_Tag, Outcome]]:

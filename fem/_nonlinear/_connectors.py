@@ -16,7 +16,7 @@ from fracspan.core import FloatArray, InputError, IntArray
 from .._structure import RigidLinks, Structure
 
 _LEFT = 1e-5  # of the stiffness, so that what has come loose is not a mechanism
-_SPIN_ARM = 0.1  # of the seat. A deck that is not yet cast has nothing else to stop its nodes from turning.
+_SPIN_ARM, _UNCAST_ARM = 0.1, 1.0  # the lever of the springs against turning: over the seat, and in m
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -108,12 +108,18 @@ class ConnectorSprings:
         self._per_yield, self._per_ductility = given.stiffness / given.strength, self._breaks / given.ductility
         self._seated = given.seat > 0
         self._bearing = (given.seat_stiffness * self._seated)[:, None]
-        self._spin = (given.stiffness[:, 0] + given.seat_stiffness) * (_SPIN_ARM * given.seat) ** 2
+        self.cast(True)
         self._rows = self._rows_along(given.axes)
         self._moved, self._stretch = np.zeros((len(ends), 6)), np.zeros((len(ends), 8))
         self._secant, self._spent = np.ones(len(ends)), np.zeros(len(ends))
         self.resist(np.zeros((count, 6)))
         self.commit()
+
+    def cast(self, is_cast: bool) -> None:
+        """Say whether the deck acts. Until it does, nothing else keeps its loaded nodes from toppling off the seats."""
+        given = self._given
+        arms = _SPIN_ARM * given.seat if is_cast else _UNCAST_ARM * self._seated
+        self._spin = (given.stiffness[:, 0] + given.seat_stiffness) * arms**2
 
     def _rows_along(self, axes: FloatArray) -> FloatArray:
         """Each spring's stretch for a unit relative motion: the three of the law, the two edges, and three turns."""

@@ -169,6 +169,8 @@ class Analysis:
                 batch.dormant = True
             elif batch.dormant:
                 batch.wake(start)
+        if self._connectors:
+            self._connectors.cast(not phase.bare_steel)
         pattern, settling = np.zeros((2, *self._held.shape))
         for case, multiplier in phase.loads:
             pattern[: len(self._structure.nodes)] += multiplier * load_vector(self._structure, case)

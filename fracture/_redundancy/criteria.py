@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 Place = tuple[float, float, float]
@@ -73,6 +73,11 @@ class Criterion:
         if self.passed:
             return 2 if self.is_margin and self.bounds is None else 1, self.usage
         return 3 if self.passed is None else 4, self.usage
+
+
+def open_ended(criteria: Iterable[Criterion]) -> list[Criterion]:
+    """The criteria of a run that ended early, whose values could yet have grown."""
+    return [each if each.advisory else replace(each, bounds=(each.value, math.inf)) for each in criteria]
 
 
 def most_severe(criteria: Iterable[Criterion]) -> Criterion:

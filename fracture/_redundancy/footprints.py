@@ -18,9 +18,9 @@ from .._mesh.refinement import Refined, refine
 from .._path import CrackPath
 from .braces import free_spans, point_joints
 
-_MOST_HALVINGS, _SAMPLES = 5, 24
-_NEAR_FRACTURE = 0.25  # of the structure's size. Further off, the joints carry little and keep their mesh.
-_ELEMENTS_ACROSS = 3
+_MOST_HALVINGS, _SAMPLES = 6, 24
+_NEAREST_JOINTS = 16  # Further from the fracture the joints carry little, and keep their mesh.
+_ELEMENTS_ACROSS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +87,7 @@ def find_footprints(structure: fem.Structure, path: CrackPath, size: float | Non
     chains = [structure.nodes[each.nodes] for each in (*path.segments, *path.other_tip, *path.branches)]
     on_path = np.concatenate([np.linspace(chain[:-1], chain[1:], 9).reshape(-1, 3) for chain in chains])
     gaps = KDTree(on_path).query(structure.nodes[beams.nodes[tuple(ends.T)]])[0]
-    clear, is_near = gaps > sizes / 8, gaps < _NEAR_FRACTURE * np.ptp(structure.nodes, axis=0).max()
+    clear, is_near = gaps > sizes / 8, gaps < 1.001 * np.unique(gaps)[:_NEAREST_JOINTS].max()
     return Footprints(ends[clear], np.minimum(sizes / 2, 0.8 * gaps)[clear], is_near[clear]) if clear.any() else None
 
 
@@ -118,4 +118,4 @@ def _within(facets: Facets, is_early: np.ndarray, node: int, radius: float) -> t
     distances = np.linalg.norm(shapes @ corners - facets.points[node], axis=2)
     areas = np.linalg.norm(np.cross(by_s @ corners, by_t @ corners), axis=2)
     weights = np.bincount(faces.ravel(), ((areas * (distances <= max(radius, distances.min()))) @ shapes).ravel())
-    return np.flatnonzero(weights > 0), weights[weights > 0]
+    return np.flatnonzero(weights > 0), np.asarray(weights[weights > 0], dtype=float)

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from .checks.capacity import TITLE, CollapseCapacity
-from .criteria import Criterion
+from .criteria import Criterion, open_ended
 from .lanes import envelope
 from .protocols import RedundancyCheck
 from .results import CheckResult
-from .trials import Trials
+from .trials import AFTER, BEFORE, Trials, completed
 
 
 def needs_capacity(checks: Sequence[RedundancyCheck], least_factor: float) -> bool:
@@ -24,6 +24,8 @@ def judge(checks: Sequence[RedundancyCheck], patterns: Sequence[Trials]) -> list
     # It goes first, since the other runs give up soon beyond the movement at which it collapsed.
     lead = [at_worst(capacity, patterns)] if needs_capacity(checks, first.settings.least_capacity_factor) else []
     found = [at_worst(check, patterns) for check in checks if check is not asked]
+    if first.settings.details.are_given and not any(getattr(check, "judges_details", False) for check in checks):
+        found.append(at_worst(_DetailsAlone(), patterns))
     if not lead and first.known_collapse(damaged=True) is None:
         lead = _implied_capacity(first, found)
     return (lead or [at_worst(capacity, patterns)]) + found
@@ -36,6 +38,20 @@ def at_worst(check: RedundancyCheck, patterns: Sequence[Trials]) -> CheckResult:
         return first
     others = [(trials.site.pattern.title, check.evaluate(trials)) for trials in patterns[1:]]
     return envelope([(pattern.title, first), *others])
+
+
+class _DetailsAlone:
+    """The strengths and limits that the study gives, where no listed check judges them: under the least load."""
+
+    def evaluate(self, trials: Trials) -> CheckResult:
+        factor, dead = trials.settings.least_capacity_factor, dict.fromkeys(trials.site.dead, 1.0)
+        phases = [*trials.loading(dead), trials.fracture(), trials.adding("live", {trials.live(): factor})]
+        result = trials.run("Unfactored load", phases)
+        found = trials.detail_criteria(result, phases)
+        if not completed(result, phases):
+            found = open_ended(found)
+        loads = (*trials.terms(dead, BEFORE), *trials.terms({trials.live(): factor}, AFTER))
+        return CheckResult("Joints, deck and bearings", tuple(found), loads=loads)
 
 
 def _implied_capacity(trials: Trials, found: Sequence[CheckResult]) -> list[CheckResult]:

@@ -107,10 +107,15 @@ class RedundancyKeys(Parameters):
     """Shells within this distance of the crack's path are halved, to see whether the results depend on the mesh."""
     refine_joints: StrictBool = True
     """Whether the shells are halved where a brace meets them at a single node, and then round the supports too."""
+    joint_size: Annotated[Length, Field(ge=0.01, le=2)] | None = None
+    """The diameter over which a brace's end is spread where it meets plates at a single node. By default, in a user's
+    mesh, the size of the brace's section; a parametric bridge has joints of its own."""
     tip_halvings: Annotated[int, Field(ge=0, le=8, strict=True)] = 5
     """How many times the shells are halved at the tip of a crack that stops part way."""
     locations: Annotated[Literal["all"] | tuple[Crack, ...], BeforeValidator(_all_or_list)] = ()
     """More places to break and rank: "all" that the model offers, or tables with the keys of [crack]."""
+    workers: Annotated[int, Field(ge=1, le=256, strict=True)] | None = None
+    """In a study, the processes that share the `locations`. By default one for each core, where that is quicker."""
 
     @model_validator(mode="after")
     def _presence_is_used(self) -> Self:

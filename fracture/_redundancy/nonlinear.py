@@ -6,15 +6,22 @@ from dataclasses import replace
 from typing import Annotated, Literal
 
 import numpy as np
-from pydantic import Field, StrictBool
+from pydantic import BeforeValidator, Field, StrictBool
 
 from fracspan import fem
-from fracspan.core import InputError, Length, Number, Plugin, PositiveNumber, Progress
+from fracspan.core import InputError, Length, Number, Plugin, PositiveNumber, Progress, Quantity, as_list
 
+from .allowance import MeshAllowance
 from .braces import point_joints
+from .checks.mesh_halving import MeshHalving, default_allowance
 from .checks.plastic_strain import PlasticStrain
 from .checks.ratios import FrangopolCurley, Nchrp406
 from .criteria import Criterion, most_severe
+from .details.checking import DetailLimits, detail_warnings
+from .details.connections import connection_joints
+from .details.joints import joined
+from .details.keys import BearingLimits, MemberConnections, ShearStuds
+from .details.studs import stud_joints
 from .judging import judge, needs_capacity
 from .keys import RedundancyKeys, sum_name
 from .protocols import RedundancyCheck
@@ -24,6 +31,8 @@ from .site import FractureSite
 from .trials import Trials, TrialSettings
 
 _Bow = Annotated[Number, Field(ge=0, le=0.1)]
+_STRAIN_ALLOWANCE = 0.25
+_STRAIN_CHANGES = ("change in plastic strain", "change in concrete strain")
 
 
 class NonlinearRedundancy(RedundancyKeys):
@@ -62,6 +71,20 @@ class NonlinearRedundancy(RedundancyKeys):
     """Whether the faces of the crack bear on each other."""
     max_steps: Annotated[int, Field(ge=1, le=5000, strict=True)] = 200
     """The steps allowed in each phase of a run."""
+    studs: Annotated[tuple[ShearStuds, ...], BeforeValidator(as_list)] = ()
+    """The shear studs: a table, or a list for different members. Without them the deck's joint cannot fail."""
+    connections: Annotated[tuple[MemberConnections, ...], BeforeValidator(as_list)] = ()
+    """The strengths of the ends of braces and floor beams. Those of other members cannot fail."""
+    deck_shear: Annotated[float, Quantity("N/m", positive=True)] | Literal[False] | None = None
+    """The deck's strength in one-way shear, per width; or false to leave it unchecked. By default 0.17 √f'c d in MPa,
+    which is unconfirmed, and past which the verdict is only left open."""
+    bearings: BearingLimits | None = None
+    """The limits of the bearings. Without them a bridge's reactions, uplift and movement are only reported."""
+    mesh_allowance: Annotated[Number, Field(ge=0, le=0.5)] | None = None
+    """The share of a capacity that the mesh may overrate. What passes by less is left open. By default what
+    `mesh-halving` measures if it is listed, and else the most that was measured on the test bridges."""
+    strain_allowance: Annotated[Number, Field(ge=0, le=10)] | None = None
+    """The share by which a finer mesh may raise a strain or the deck's shear. By default likewise measured, or 0.25."""
 
     def brace_size(self) -> float:
         """Short enough to resolve a plastic hinge."""
@@ -84,9 +107,13 @@ class NonlinearRedundancy(RedundancyKeys):
         """Run the checks, each with the analyses that it needs."""
         patterns = self._patterns(site, progress)
         checks = judge(self.checks, patterns)
+        allowance = self._allowance(patterns, checks)
+        # The halved mesh is held to the least capacity itself, so that criterion needs no allowance.
+        exact = int(allowance.is_measured)
+        checks[exact:], near_limits = allowance.on_checks(checks[exact:])
         trials = _weakest(patterns)
         capacities, snapshots = {}, {}
-        warnings = [warning for check in checks for warning in check.warnings]
+        warnings = [warning for check in checks for warning in check.warnings] + near_limits + detail_warnings(checks)
         for name, title, broken in (("damaged", "Broken", True), ("intact", "Intact", False)):
             if (run := trials.known_collapse(damaged=broken)) is None:
                 continue
@@ -103,7 +130,7 @@ class NonlinearRedundancy(RedundancyKeys):
             warnings.append(
                 f"Braces meet plates at a single node in {len(joints)} place(s), such as "
                 f"{site.structure.describe_node(joints[0])}. A finer mesh makes such a joint weaker without limit, so "
-                "where it governs the capacity has not converged; spread it over its real size."
+                "where it governs the capacity has not converged; redundancy.joint_size spreads it."
             )
         warnings += _slab_warnings(site) if self.deck == "reinforced" else []
         return Redundancy(
@@ -117,8 +144,10 @@ class NonlinearRedundancy(RedundancyKeys):
             sharing=_sharing(trials),
             snapshots=snapshots,
             assumptions=(
-                "The fracture is released slowly and runs no further. Joints do not fail, and steel does not tear: "
-                "its plastic strain is checked afterwards, except within a gauge length of the crack.",
+                "The fracture is released slowly and runs no further. Steel does not tear: its plastic strain is "
+                "checked afterwards, except within a gauge length of the crack.",
+                *trials.settings.details.notes(site),
+                allowance.note,
                 f"A fall of {self.peak_drop:.0%} from a peak is a limit point. Load regained beyond it is not counted, "
                 "since the structure would snap through to get there.",
             ),
@@ -128,16 +157,31 @@ class NonlinearRedundancy(RedundancyKeys):
     def rate(self, site: FractureSite, progress: Progress) -> Criterion:
         """The live-load factor that the broken structure carries, or if no check needs that, what governs them."""
         patterns = self._patterns(site, progress)
+        allowance = self._allowance(patterns, ())
         if needs_capacity(self.checks, self.least_capacity_factor):
             found = [(each, each.stands(each.capacity(damaged=True, to_peak=False))) for each in patterns]
-            return most_severe(replace(carried, lanes=each.site.pattern.title) for each, carried in found)
-        return _governing(judge(self.checks, patterns))
+            return allowance.on(most_severe(replace(own, lanes=each.site.pattern.title) for each, own in found))
+        return _governing(allowance.on_checks(judge(self.checks, patterns))[0])
 
     def rating_of(self, result: Redundancy) -> Criterion:
         """The same measure, from a full assessment."""
         if needs_capacity(self.checks, self.least_capacity_factor):
             return result.checks[0].criteria[0]
         return _governing(result.checks)
+
+    def _allowance(self, patterns: Sequence[Trials], found: Sequence[CheckResult]) -> MeshAllowance:
+        """As the study gives it, or else as any halving of the mesh among the results has measured it."""
+        halvings = [check for check in self.checks if isinstance(check, MeshHalving) and found]
+        falls = [check.allowance(trials) for check in halvings for trials in patterns]
+        known = [fall for fall in falls if fall is not None] if None not in falls else []
+        changes = [each.value for check in found for each in check.criteria if each.name in _STRAIN_CHANGES]
+        capacity = max(known, default=patterns[0].settings.mesh_allowance)
+        strain = max((change / max(1 - change, 0.1) for change in changes), default=_STRAIN_ALLOWANCE)
+        return MeshAllowance(
+            capacity if self.mesh_allowance is None else self.mesh_allowance,
+            strain if self.strain_allowance is None else self.strain_allowance,
+            is_measured=bool(known) and self.mesh_allowance is None,
+        )
 
     def _patterns(self, site: FractureSite, progress: Progress) -> list[Trials]:
         def told(title: str) -> Progress:
@@ -151,6 +195,7 @@ class NonlinearRedundancy(RedundancyKeys):
                 "redundancy.type: a nonlinear analysis needs a yield strength; give model.steel.yield_strength"
             )
         largest = self.max_deflection or site.span / (25 if site.concrete.any() else 10)
+        joints = (*stud_joints(site, self.studs), *connection_joints(site, self.connections))
         settings = TrialSettings(
             live=sum_name(self.live),
             design_factors=dict.fromkeys(site.dead, self.dead_factor)
@@ -168,8 +213,11 @@ class NonlinearRedundancy(RedundancyKeys):
                 max_steps=self.max_steps,
                 peak_drop=self.peak_drop,
                 peak_stretch=self.peak_drop,
+                connectors=joined(joints),
             ),
             least_capacity_factor=self.least_capacity_factor,
+            details=DetailLimits(joints, self.bearings, self.deck_shear, self.large_displacements),
+            mesh_allowance=default_allowance(site) if self.mesh_allowance is None else self.mesh_allowance,
         )
         structure = site.structure
         if self.deck == "elastic":

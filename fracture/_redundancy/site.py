@@ -20,6 +20,7 @@ from .._model import BuiltModel, Load, Model
 from .._path import Tip
 from .braces import carry_beam_loads, divide_braces, halve_braces, point_joints
 from .damage import damaged_model, final_tip
+from .footprints import find_footprints
 from .gauge import Gauge, make_gauge
 from .keys import RedundancyKeys
 from .lanes import LanePattern
@@ -173,7 +174,12 @@ def make_site(
         built = remesh(crack) if remesh else build_model(model, crack, coarse=keys.mesh == "coarse")
     tip = final_tip(built.structure, built.path, keys.damage)
     passes = _refinements(keys, built, tip, everywhere=halved and not remesh)
-    structure, origins = divide_braces(passes[-1].structure, keys.brace_size())
+    structure, notes = passes[-1].structure, []
+    is_spread = keys.joint_size or (keys.refine_joints and not hasattr(model, "build_halved"))
+    if is_spread and (ends := find_footprints(structure, passes[-1].path, keys.joint_size)):
+        passes += ends.refinements(structure, passes[-1].path, 0.5 if halved else 1.0)
+        structure, notes = ends.spread(passes[-1].structure), [ends.note]
+    structure, origins = divide_braces(structure, keys.brace_size())
     if halved:
         structure, parents = halve_braces(structure)
         origins = origins[parents]
@@ -201,7 +207,7 @@ def make_site(
         dead=used.dead,
         span=float(keys.span or getattr(built, "span", extent if extent > 0.2 * size else size)),
         curve=curve,
-        assumptions=(*built.assumptions, *used.assumptions),
+        assumptions=(*built.assumptions, *used.assumptions, *notes),
         warnings=(*built.warnings, *used.warnings, *cut.warnings),
         _make_halved=None if halved else lambda: make_site(keys, model, crack, loads, used.dead, curve, halved=True),
     )

@@ -15,6 +15,8 @@ from fracspan.fem import _internal as fem_internal
 
 from .._path import Tip
 from .criteria import CombinationTerm, Criterion, Place
+from .details.checking import DetailLimits
+from .details.joints import first_to_fail
 from .keys import sum_name
 from .results import Capacity, Snapshot
 from .site import FractureSite, largest_movement
@@ -24,6 +26,7 @@ BEFORE, AFTER = "before the fracture", "after the fracture"
 _YIELDED = 1e-4  # averaged plastic strain, a twelfth of a typical yield strain
 _STATIONS = (1.0, 1.25, 1.5, 1.75)  # verdicts are decided in this range, so no one step may cross it
 _BEYOND_COLLAPSE = 1.5
+_RESERVE = "allowance for the mesh"
 _MESH_MARGIN = 3.0  # strain where a brace meets a plate at one node still grows by half when the mesh is halved
 
 
@@ -44,6 +47,10 @@ class TrialSettings:
     least_capacity_factor: float = 1.0
     stations: tuple[float, ...] = _STATIONS
     """The live-load factors at which the broken structure's run to collapse has a step."""
+    details: DetailLimits = field(default_factory=DetailLimits)
+    """The studs and connections, and the limits of the deck and the bearings."""
+    mesh_allowance: float = 0.0
+    """The share of a capacity that the mesh may overrate."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,11 +147,12 @@ class Trials:
                 ties=ties,
                 options=settings.options,
                 stop=stop,
+                usage=lambda step: self.strain_usage(step)[0],
                 progress=lambda task, share: self.progress(f"{title}: {task}", share),
             )
 
         # A stored result is known by these inputs, so they must hold all that `stop` reads.
-        strain_limits = None if to_peak else (settings.failure_strain, settings.crushing_strain, site.gauge.length)
+        strain_limits = (to_peak, settings.failure_strain, settings.crushing_strain, site.gauge.length)
         result = site.store((self.structure, tuple(phases), ties, settings.options, limit, strain_limits), analyse)
         self.warnings.extend(f"{title}: {warning}" for warning in result.warnings)
         self._fractures.extend(
@@ -198,11 +206,25 @@ class Trials:
         return self._by_member(self.cells(step, "plastic_strain"))
 
     def giving_way(self, phase: fem.PhaseResult) -> str:
-        """The member that yields most as the load falls from its peak; none if it does not fall."""
+        """The member that yields most as the load falls from its peak; none if it does not fall.
+
+        Studs or connections that let go from the peak on come first.
+        """
+        if failing := self._failing_joint(phase):
+            return failing[0]
         gained = self._by_member(
             self.cells(phase.steps[-1], "plastic_strain") - self.cells(phase.peak, "plastic_strain")
         )
         return max((member for member in gained if gained[member] > _YIELDED), key=gained.__getitem__, default="")
+
+    def _failing_joint(self, phase: fem.PhaseResult) -> tuple[str, Place] | None:
+        return first_to_fail(self.settings.details.joints, phase)
+
+    def _place_of_failure(self, phase: fem.PhaseResult, member: str) -> Place | None:
+        if (failing := self._failing_joint(phase)) and failing[0] == member:
+            return failing[1]
+        last = phase.steps[-1]
+        return self.place_in(member, self.cells(last, "plastic_strain") + self.cells(last, "concrete_strain"))
 
     def _by_member(self, strains: FloatArray) -> dict[str, float]:
         site, averaged = self.site, self.site.gauge.average(strains)
@@ -252,8 +274,27 @@ class Trials:
         bounds = None if last.collapsed or last.ending == "stopped" else (share, 1.0)
         member = self.giving_way(last) or self.worst_strain(last.steps[-1])[0]
         name = f"share carried in the phase '{last.name}'"
-        place = self.place_in(member, self.cells(last.steps[-1], "plastic_strain"))
+        place = self._place_of_failure(last, member)
         return Criterion(name, share, 1.0, "at least", member, bounds=bounds, place=place, is_margin=False)
+
+    def reserve(self, live: Mapping[str, float]) -> list[fem.Phase]:
+        """A last phase that adds as much of these live loads as the mesh may overrate the capacity."""
+        share = self.settings.mesh_allowance / (1 - self.settings.mesh_allowance)
+        return [self.adding(_RESERVE, {name: share * factor for name, factor in live.items()})] if share else []
+
+    def reserve_criteria(self, result: fem.NonlinearResult) -> list[Criterion]:
+        """If the run fell short in that phase, a criterion that leaves the verdict open."""
+        if result.phases[-1].name != _RESERVE or result.phases[-1].ending == "target":
+            return []
+        found = self.carried("", result, [fem.Phase(phase.name) for phase in result.phases])
+        return [replace(found, name="share carried of the live load that allows for the mesh", decisive=False)]
+
+    def detail_criteria(self, result: fem.NonlinearResult, phases: Sequence[fem.Phase]) -> list[Criterion]:
+        """The studs, connections, deck shear and bearings at the end of the phases, or at the peak of a shorter run."""
+        ran = result.phases[: len(phases)]
+        steps = [step for phase in ran for step in phase.steps]
+        starts = (done.steps[0] for done, phase in zip(ran, phases, strict=False) if phase.release is not None)
+        return self.settings.details.criteria(self.site, steps, ran[-1].peak, next(starts, steps[-1]))
 
     def mesh_warnings(self, step: fem.Step, limit: float) -> tuple[str, ...]:
         """A warning if a strain that is within its limit might not be so on a finer mesh."""
@@ -278,8 +319,8 @@ class Trials:
 
 
 def completed(result: fem.NonlinearResult, phases: Sequence[fem.Phase]) -> bool:
-    """Whether every phase reached its target."""
-    return len(result.phases) == len(phases) and result.phases[-1].ending == "target"
+    """Whether each of these phases, with which the run began, reached its target."""
+    return len(result.phases) >= len(phases) and result.phases[len(phases) - 1].ending == "target"
 
 
 def _read_capacity(trials: Trials, result: fem.NonlinearResult, live: str) -> Capacity:
@@ -329,8 +370,7 @@ def _read_capacity(trials: Trials, result: fem.NonlinearResult, live: str) -> Ca
         dead_to_live=_dead_to_live(trials, last, live) if loaded else 0.0,
         collapsing_member=trials.giving_way(last),
     )
-    strains = trials.cells(last.steps[-1], "plastic_strain") + trials.cells(last.steps[-1], "concrete_strain")
-    return replace(found, limiting_place=trials.place_in(found.limiting_member, strains))
+    return replace(found, limiting_place=trials._place_of_failure(last, found.limiting_member))
 
 
 def first_crossing(steps: Sequence[fem.Step], measure: Callable[[fem.Step], float], limit: float) -> float | None:

@@ -64,17 +64,22 @@ class Bridge(BridgeKeys):
             and bays == {count - bay for bay in bays}
         )
 
-    def fracture_locations(self) -> dict[str, Crack]:
+    def fracture_locations(self, *, every_girder: bool = False) -> dict[str, Crack]:
         """The sections worth breaking in a redundancy check, by name.
 
         They are in the tension flange: beside each floor beam or frame, in the middle of each bay, and over each pier.
         The girders on the left are listed only where they are not the mirror image of those on the right.
+
+        Parameters
+        ----------
+        every_girder
+            Whether to list mirror images too, as loads that are not symmetric need.
         """
         layout, count = self.layout(), len(self.girders)
         places = sorted([*layout.frames[1:-1], *((near + far) / 2 for near, far in pairwise(layout.frames))])
         piers = np.array(layout.bearings[1:-1])
         found = {}
-        for number in range(1, ((count + 1) // 2 if self._is_symmetric(layout) else count) + 1):
+        for number in range(1, ((count + 1) // 2 if self._is_symmetric(layout) and not every_girder else count) + 1):
             girder = number if count > 2 else ("right", "left")[number - 1]
             name = f"girder {girder}" if count > 2 else f"{girder} girder"
             for place in places:

@@ -1,5 +1,6 @@
 """The redundancy stage: does the structure stand once the crack has run?"""
 
+from functools import partial
 from pathlib import Path
 from typing import Any, cast
 
@@ -11,6 +12,7 @@ from ..._display import Display
 from ..._presentation import Presentation
 from ..._stage import Results, Stage
 from ..._storage.cache import CacheStore
+from ..._sweep.workers import map_locally
 from . import files
 from .figures import figures
 from .messages import answers, assumptions
@@ -50,7 +52,16 @@ def compute(stage: Stage, results: Results, progress: Progress) -> Redundancy:
     progress("Meshing for the redundancy analysis", 0.0)
     case, curve = CrackCase(stage.model, stage.crack, stage.loads, path=results.structure.path), results.structure.curve
     dead, store = dead_loads(stage), CacheStore.of_stage()
-    return case.redundancy(method_of(stage), curve=curve, default_dead=dead, progress=progress, store=store)
+    return case.redundancy(
+        method_of(stage), curve=curve, default_dead=dead, progress=progress, store=store, map_places=_map_places(stage)
+    )
+
+
+def _map_places(stage: Stage) -> Any:
+    """The sweep's workers, unless starting them would take longer than the few places of a screening."""
+    keys = cast(RedundancyKeys, stage.redundancy)
+    is_long = keys.locations == "all" or (isinstance(keys, NonlinearRedundancy) and len(keys.locations) > 1)
+    return partial(map_locally, count=keys.workers) if (keys.workers or 1 + is_long) > 1 else None
 
 
 def present(stage: Stage, found: Redundancy, results: Results, display: Display) -> Presentation:

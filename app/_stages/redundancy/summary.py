@@ -78,7 +78,10 @@ def _criterion(criterion: Criterion) -> dict[str, Any]:
         if field.name in FLAGS and getattr(criterion, field.name) != field.default:
             written[field.name] = getattr(criterion, field.name)
     if criterion.bounds is not None:
-        written |= {"bounds": list(criterion.bounds), "reason": "an analysis ended early; null stands for no bound"}
+        written |= {
+            "bounds": list(criterion.bounds),
+            "reason": "a run ended early, or the mesh may be this far out; null stands for no bound",
+        }
     elif not math.isfinite(criterion.value):
         written["reason"] = "it cannot be evaluated" if math.isnan(criterion.value) else "it is infinite"
     return written

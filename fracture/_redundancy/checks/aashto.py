@@ -1,8 +1,7 @@
 """The Redundancy I and II combinations of the AASHTO guide to system-redundant members (2018)."""
 
-import math
 from dataclasses import replace
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field, StrictBool
@@ -11,7 +10,7 @@ from fracspan import fem
 from fracspan.core import FloatArray, InputError, IntArray, Number, PositiveNumber, match_name
 
 from ..._mesh.crack_mesh import shell_facets
-from ..criteria import CombinationTerm
+from ..criteria import CombinationTerm, open_ended
 from ..keys import LoadFactor, LoadNames, OwnLiveLoad
 from ..movement import movement_criterion
 from ..release import SuddenRelease
@@ -27,6 +26,7 @@ _NOTES = (f"The AASHTO factors and limits {UNCONFIRMED}",)
 
 
 class _Combination(OwnLiveLoad):
+    judges_details: ClassVar[bool] = True
     fracture_control_plan: StrictBool = False
     """Whether the steel was made to a fracture control plan, which lowers the default factors."""
     wearing_surface: LoadNames = ()
@@ -76,7 +76,8 @@ class _Combination(OwnLiveLoad):
         """Run the combination and the further live load, and check the strains under the combination itself."""
         further = [trials.adding(_FURTHER, {name: factor * self.further_live_load for name, factor in live.items()})]
         further = further if self.further_live_load else []
-        result = trials.run(title, phases + further)
+        reserve = trials.reserve({name: factor * (1 + self.further_live_load) for name, factor in live.items()})
+        result = trials.run(title, phases + further + reserve)
         main = replace(result, phases=result.phases[: len(phases)])
         criteria = [trials.carried("share of the load carried", main, phases)]
         whole, step, site = completed(main, phases), main.phases[-1].peak, trials.site
@@ -87,7 +88,9 @@ class _Combination(OwnLiveLoad):
         means = self._mean_strain(site, np.abs(trials.cells(step, "membrane_strain")))
         strains += self._marked(means, "mean_strain_over_yield", "mean_strain")
         strains += self._marked(trials.crushing_criteria(step, self.concrete_strain), "concrete_strain")
-        criteria += [each if whole else replace(each, bounds=(each.value, math.inf)) for each in strains]
+        strains += trials.detail_criteria(result, phases)
+        criteria += strains if whole else open_ended(strains)
+        criteria += trials.reserve_criteria(result)
         return result, criteria, trials.snapshot(f"Broken, under {title}", step)
 
     def _mean_strain(self, site: FractureSite, strains: FloatArray) -> list[Criterion]:
@@ -174,7 +177,7 @@ class AashtoRedundancyII(_Combination):
                 turn = Criterion("change of cross slope", slope, self.cross_slope, member=deck, place=(x, y, z))
                 service += self._marked([turn], "cross_slope")
             whole = fracture.ending == "target"
-            criteria += [each if whole else replace(each, bounds=(each.value, math.inf)) for each in service]
+            criteria += service if whole else open_ended(service)
         loads = self._dead_terms(trials) + trials.terms({own: factor}, AFTER, unconfirmed=self.live_factor is None)
         if allowance := factor * self.dynamic_allowance:
             is_recalled = is_preset(self, "dynamic_allowance")

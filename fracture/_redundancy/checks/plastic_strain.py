@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import ClassVar
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from fracspan import fem
 from fracspan.core import PositiveNumber, match_name
 
 from ..._path import Tip
+from ..criteria import open_ended
 from ..damage import locate
 from ..keys import Damage, OwnLiveLoad
 from ..results import CheckResult, StrainAtLength
@@ -19,6 +21,7 @@ from ..trials import BEFORE, Trials, completed
 class PlasticStrain(OwnLiveLoad):
     """Equivalent plastic strain by member under the factored design load, for a series of crack lengths."""
 
+    judges_details: ClassVar[bool] = True
     limit: PositiveNumber | None = None
     """The largest averaged plastic strain. By default the table's `failure_strain`."""
     lengths: tuple[Damage, ...] | None = None
@@ -36,17 +39,20 @@ class PlasticStrain(OwnLiveLoad):
             for since, tip in zip([None, *tips], tips, strict=False)
         ]
         phases = loading + runs
-        result = trials.run("Factored design load", phases)
+        live = trials.live(self.live)
+        whole = trials.run("Factored design load", phases + trials.reserve({live: factors[live]}))
+        result = replace(whole, phases=whole.phases[: len(phases)])
         reached = [phase.steps[-1] for phase in result.phases[len(loading) :] if phase.ending == "target"]
         last = result.phases[-1].steps[-1] if completed(result, phases) else result.phases[-1].peak
         limit = self.limit or trials.settings.failure_strain
         found = [trials.strain_criterion("plastic strain", last, limit)]
         found += trials.crushing_criteria(last, trials.settings.crushing_strain)
+        found += trials.detail_criteria(result, phases)
         if not completed(result, phases):
-            found = [replace(each, bounds=(each.value, math.inf)) for each in found]
+            found = open_ended(found)
         return CheckResult(
             "Plastic strain under the factored design load",
-            (trials.carried("share of the load carried", result, phases), *found),
+            (trials.carried("share of the load carried", result, phases), *found, *trials.reserve_criteria(whole)),
             warnings=trials.mesh_warnings(last, limit),
             series=tuple(_state(trials, factors, tip, step) for tip, step in zip(tips, reached, strict=False)),
             snapshot=trials.snapshot(f"Under the factored design load, after {result.phases[-1].name}", last),

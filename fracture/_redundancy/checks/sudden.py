@@ -1,11 +1,10 @@
 """The motion that a sudden fracture sets off, by a nonlinear dynamic analysis."""
 
-import math
 from dataclasses import replace
 
 from fracspan.core import PositiveNumber
 
-from ..criteria import Criterion
+from ..criteria import Criterion, open_ended
 from ..keys import LoadFactor, OwnLiveLoad
 from ..release import SuddenRelease, energy_balance, peak_movement, release_suddenly
 from ..results import CheckResult
@@ -43,8 +42,11 @@ class SuddenFracture(SuddenRelease, OwnLiveLoad):
             trials.strain_criterion("peak plastic strain", peaks, limit),
             *trials.crushing_criteria(peaks, self.concrete_strain or trials.settings.crushing_strain),
         ]
+        # The peaks of the nodal forces come at different times, so they give no shear in the deck.
+        details = replace(trials.settings.details, deck_shear=False)
+        strains += details.criteria(trials.site, [peaks], peaks, slow.phases[-1].steps[0])
         if response.amplification is None:
-            found = [replace(each, bounds=(each.value, math.inf)) for each in strains]
+            found = open_ended(strains)
         else:
             found = [Criterion("amplification", response.amplification, None, place=response.place), *strains]
         return replace(

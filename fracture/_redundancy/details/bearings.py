@@ -68,7 +68,7 @@ def bearing_criteria(
     found = []
     for key, name, unit, values in measures:
         seat, value, limit = seats[int(np.argmax(values))], float(values.max()) + 0.0, getattr(limits, key, None)
-        if key == "hold_down" and value < 1e-6 * np.abs(forces).max():
+        if unit == "N" and value < 1e-5 * np.abs(forces).max():
             value = 0.0
         if value or limit or key != "hold_down":
             where = {"member": seat.name, "place": seat.place} if value else {}

@@ -29,13 +29,15 @@ class DetailLimits:
         """Whether the study states any strength or limit."""
         return bool(self.joints or self.bearings or self.deck_shear)
 
-    def criteria(self, site: FractureSite, steps: Sequence[fem.Step], unbroken: fem.Step) -> list[Criterion]:
-        """At the last of the steps. `unbroken` is the state just before the fracture."""
+    def criteria(
+        self, site: FractureSite, steps: Sequence[fem.Step], at: fem.Step, unbroken: fem.Step
+    ) -> list[Criterion]:
+        """The joints over all the steps, and the rest `at` one. `unbroken` is the state just before the fracture."""
         found = joint_criteria(self.joints, steps)
         if self.deck_shear is not False:
-            found += deck_shear_criteria(site, steps[-1], self.deck_shear, large=self.large_displacements)
+            found += deck_shear_criteria(site, at, self.deck_shear, large=self.large_displacements)
         if self.bearings or _has_deck(site):
-            found += bearing_criteria(site, self.bearings, steps[-1], unbroken)
+            found += bearing_criteria(site, self.bearings, at, unbroken)
         return found
 
     def notes(self, site: FractureSite) -> list[str]:
@@ -43,8 +45,8 @@ class DetailLimits:
         notes = list(dict.fromkeys(group.note for group in self.joints))
         if self.joints:
             notes.append(
-                "A stud or connection holds its strength until its deformation capacity, and has shed its load by "
-                "twice that. Shear and tension share an ellipse. Other joints are rigid."
+                "These studs and connections take the place of rigid joints. Each holds its strength until its "
+                "deformation capacity, and has shed its load by twice that. Shear and tension share an ellipse."
             )
         kinds = {group.kind for group in self.joints}
         given = {"studs": "stud" in kinds, "connections": "connection" in kinds, "bearings": bool(self.bearings)}

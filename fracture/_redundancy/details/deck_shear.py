@@ -5,9 +5,10 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from fracspan import fem
-from fracspan.core import FloatArray
+from fracspan.core import BoolArray, FloatArray, IntArray
 
 from ..._mesh.crack_mesh import shell_facets
+from ..._mesh.facets import Facets
 from ..criteria import Criterion
 from ..site import FractureSite
 from .studs import deck_cells, deck_ties
@@ -37,6 +38,19 @@ def shear_flows(structure: fem.Structure, step: fem.Step, *, large: bool) -> Flo
     return np.concatenate(found)
 
 
+def _supports_and_edges(site: FractureSite, facets: Facets, slab: IntArray, is_level: BoolArray) -> FloatArray:
+    """Points all over the flanges and beams under the slab, and along its free edges, where torsion acts as shear."""
+    structure, ties, plates = site.structure, deck_ties(site), site.shell_roles.plates
+    steel = is_level & ~deck_cells(site)[: len(plates)]
+    flanges = np.isin(plates, plates[steel & np.isin(facets.faces, ties.pairs[:, 0]).any(axis=1)])
+    held = np.concatenate([ties.pairs[:, 1], ties.constrained, *(support.nodes for support in structure.supports)])
+    edges = np.unique(facets.sides[slab])
+    edges = edges[(facets.faces_per_edge[edges] == 1) | np.isin(facets.edges[edges], held).all(axis=1)]
+    beams = structure.beams.nodes[np.isin(structure.beams.nodes, ties.pairs[:, 0]).all(axis=1)]
+    ends = structure.nodes[np.vstack([facets.edges[np.union1d(edges, facets.sides[flanges])], beams])]
+    return np.vstack([structure.nodes[held], np.linspace(ends[:, 0], ends[:, 1], 7).reshape(-1, 3)])
+
+
 def deck_shear_criteria(site: FractureSite, step: fem.Step, given: float | None, *, large: bool) -> list[Criterion]:
     """The largest shear against the given strength. Past the preset, a lower bound, the verdict is only left open."""
     structure, gauge, facets = site.structure, site.gauge, shell_facets(site.structure)
@@ -48,9 +62,9 @@ def deck_shear_criteria(site: FractureSite, step: fem.Step, given: float | None,
     sections = [s for s in (structure.parts[part].section for part in parts) if isinstance(s, fem.ShellSection)]
     depths = np.array([effective_depth(section) for section in sections])[which]
     limits = np.array([given or shear_strength(section) for section in sections])[which]
-    ties = deck_ties(site)
-    held = np.concatenate([ties.pairs[:, 1], ties.constrained, *(support.nodes for support in structure.supports)])
-    clear = (KDTree(structure.nodes[held]).query(gauge.centres[cells])[0] >= depths) & np.isfinite(limits)
+    flat = np.eye(3) - np.outer(site.up, site.up)
+    faces = _supports_and_edges(site, facets, cells, np.abs(tilts) > 0.7)
+    clear = (KDTree(faces @ flat).query(gauge.centres[cells] @ flat)[0] >= depths) & np.isfinite(limits)
     if not clear.any():
         return []
     cells, limits, tree = cells[clear], limits[clear], KDTree(gauge.centres[cells[clear]])

@@ -8,7 +8,7 @@ import numpy as np
 from fracspan import fem
 from fracspan.core import FloatArray, InputError, IntArray, match_name, suggest
 
-from ..criteria import Criterion
+from ..criteria import Criterion, Place
 from ..site import FractureSite
 
 _YIELD = 0.0005  # m. The deformation at which a stud or a bolt has taken up its strength.
@@ -61,6 +61,25 @@ def cell_nodes(structure: fem.Structure) -> IntArray:
     """Four nodes for each cell, with the last one repeated in a triangle or a beam."""
     padded = (np.pad(f.nodes, ((0, 0), (0, 4 - f.nodes.shape[1])), "edge") for f in structure.families.values())
     return np.concatenate(list(padded))
+
+
+def first_to_fail(groups: Sequence[Joints], phase: fem.PhaseResult) -> tuple[str, Place] | None:
+    """The joint that first loses strength from the peak on, or that yields fastest on a plateau; and its place."""
+    states = [step.connectors for step in phase.steps if step.connectors is not None]
+    if len(states) < 2:
+        return None
+    peak, *later = states[int(np.argmax(phase.factors)) :]
+    if state := next((each for each in later if (each.lost > peak.lost).any()), None):
+        row = int(np.argmax(np.where(state.lost > peak.lost, peak.spent, -1.0)))
+    else:
+        strengths = np.concatenate([group.connectors.strength for group in groups])
+        rates = (states[-1].spent - states[-2].spent) * (np.linalg.norm(states[-1].forces / strengths, axis=1) > 0.999)
+        if phase.ending != "plateau" or not rates.max() > 0:
+            return None
+        row = int(np.argmax(rates))
+    names = [f"{group.kind}s of {member}" for group in groups for member in group.members]
+    x, y, z = np.concatenate([group.connectors.points for group in groups])[row].tolist()
+    return names[row], (x, y, z)
 
 
 def joint_criteria(groups: Sequence[Joints], steps: Sequence[fem.Step]) -> list[Criterion]:

@@ -153,7 +153,7 @@ class _Geometry:
         site, facets = self.site, self.facets
         if cells[0] >= self.shells:
             sections = (site.structure.parts[part].section for part in site.gauge.parts[cells])
-            return np.clip([self._outline(*each) for each in zip(cells, sections, across, strict=True)], *_SEATS)  # type: ignore[arg-type]
+            return np.clip([self._outline(*each) for each in zip(cells, sections, across, strict=True)], *_SEATS)
         sides = facets.sides[site.shell_roles.plates == site.shell_roles.plates[cells[0]]]
         edges, uses = np.unique(sides, return_counts=True)
         ends = self.points[facets.edges[edges[(uses == 1) & (facets.edge_lengths[edges] > 0)]]]
@@ -191,7 +191,7 @@ def _line(geometry: _Geometry, pairs: IntArray, cells: IntArray, studs: ShearStu
     members = tuple(site.gauge.names[member] for member in site.gauge.members[cells])
     counts, along = _share_out(geometry.points[steel], up, studs, f"{key}: {members[0]!r}")
     above = geometry.cell_at(
-        slab, geometry.deck * np.append(1 + np.abs(geometry.tilts), np.zeros(len(site.structure.beams)))
+        slab, np.append(1 + np.abs(geometry.tilts), np.zeros(len(site.structure.beams))) * geometry.deck
     )
     tops = geometry.faces(steel, cells, 1)
     haunch = max(float(np.median(geometry.faces(slab, above, -1) - tops)), 0.0)
