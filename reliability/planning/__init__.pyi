@@ -1,5 +1,6 @@
 from ._fixed_interval import IntervalChoice
 from ._forecast import Forecast
+from ._given import GivenPlanner, PlannedVisit
 from ._histories import sample_detail
 from ._lives import SampledLives
 from ._markov.calibration import ChainFit
@@ -8,23 +9,16 @@ from ._markov.keys import Corrosion, DetailGroup, Lifecycle, LifecycleCosts, Str
 from ._markov.sources import ChainSetting, ChainSource, CrackGrowthChain, DesignCurveChain, FailureDataChain, GivenChain
 from ._markov.strategies import LifecycleAnalysis, StrategyCost, analyse_lifecycle
 from ._plan import InspectionPlan, plan_inspections
-from ._planners import (
-    FixedIntervalPlanner,
-    ForecastPlanner,
-    InspectionCosts,
-    InspectionMethod,
-    InspectionPlanner,
-    RecordEntry,
-    Repair,
-    SchedulePlanner,
-)
+from ._planners import FixedIntervalPlanner, ForecastPlanner, InspectionPlanner, SchedulePlanner
 from ._pod import ConstantPod, DetectionCurve, ExponentialPod, LogLogisticPod, LognormalPod
 from ._pod_files import HitMissPod, SignalResponsePod, TabulatedPod
 from ._pod_fit import PodFit, fit_hit_miss, fit_signal_response
 from ._problem import InspectionProblem, Technique
 from ._record import InspectionRecord, Observation
 from ._renewal import PricedPlan
+from ._rule import InspectionRule, RuleLimit
 from ._schedule import ScheduleChoice
+from ._tables import InspectionCosts, InspectionMethod, RecordEntry, Repair
 
 __all__ = [
     "Chain",
@@ -43,6 +37,7 @@ __all__ = [
     "Forecast",
     "ForecastPlanner",
     "GivenChain",
+    "GivenPlanner",
     "HitMissPod",
     "InspectionCosts",
     "InspectionMethod",
@@ -50,6 +45,7 @@ __all__ = [
     "InspectionPlanner",
     "InspectionProblem",
     "InspectionRecord",
+    "InspectionRule",
     "IntervalChoice",
     "Lifecycle",
     "LifecycleAnalysis",
@@ -57,10 +53,12 @@ __all__ = [
     "LogLogisticPod",
     "LognormalPod",
     "Observation",
+    "PlannedVisit",
     "PodFit",
     "PricedPlan",
     "RecordEntry",
     "Repair",
+    "RuleLimit",
     "SampledLives",
     "ScheduleChoice",
     "SchedulePlanner",

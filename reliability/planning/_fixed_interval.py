@@ -56,6 +56,8 @@ class IntervalChoice:
     """The cost and risk of each."""
     warnings: tuple[str, ...]
     """Where the limit is missed, or the best is imprecise or at an end of those tried."""
+    without_rule: IntervalCost | None = None
+    """The option that the analysis alone would choose, where the rule forbids it."""
 
     def best(self, method: str | None = None) -> IntervalCost | None:
         """The cheapest option within the limit on misses, of one method or of all; None if there is none."""
@@ -85,15 +87,19 @@ def choose_interval(
     both = problem, replace(problem, lives=few.take(order, few.weights[order]))
     parts = tuple((each, each.repairable.years(each.lives)) for each in both)
     options: list[IntervalCost] = []
+    if max(intervals) > (cap := problem.longest_interval):
+        intervals = sorted({*intervals, cap})
     for done, interval in enumerate(intervals):
         progress("Pricing inspection intervals", done / len(intervals))
         options += _price(parts, interval, max_miss_probability, until_fracture)
     progress("Pricing inspection intervals", 1.0)
-    choice = IntervalChoice(tuple(options), ())
-    return IntervalChoice(choice.options, tuple(_warnings(choice, intervals, max_miss_probability)))
+    free = IntervalChoice(tuple(options), ()).best()
+    choice = IntervalChoice(tuple(each for each in options if each.interval_years <= cap), ())
+    warnings = _warnings(choice, intervals, max_miss_probability, cap)
+    return IntervalChoice(choice.options, tuple(warnings), free if free and free.interval_years > cap else None)
 
 
-def _warnings(choice: IntervalChoice, intervals: Sequence[float], limit: float) -> list[str]:
+def _warnings(choice: IntervalChoice, intervals: Sequence[float], limit: float, cap: float) -> list[str]:
     if (best := choice.best()) is None:
         safest = choice.safest()
         return [
@@ -101,7 +107,7 @@ def _warnings(choice: IntervalChoice, intervals: Sequence[float], limit: float) 
             f"The least is {safest.miss_probability:.3g}, by {safest.method} every {safest.interval_years:g} years."
         ]
     warnings = []
-    if len(intervals) > 2 and best.interval_years in (min(intervals), max(intervals)):
+    if len(intervals) > 2 and best.interval_years in {min(intervals), max(intervals)} - {cap}:
         warnings.append("The cheapest interval is at an end of those tried; one beyond it may be cheaper still.")
     if best.standard_error > 0.02 * best.expected_cost:
         share = best.standard_error / best.expected_cost
@@ -149,12 +155,14 @@ def _outcomes(
     """By technique and history: the visits, the chance of a miss, and the costs of inspection, repair and failure."""
     ends = problem.lives.failure_years[which]
     # Inspections fall strictly before failure and before the horizon.
-    possible = np.maximum(np.ceil((np.minimum(ends, problem.horizon) - problem.start) / interval - 1e-9) - 1, 0)
+    origin = problem.first_year(interval) - interval
+    possible = np.maximum(np.ceil((np.minimum(ends, problem.horizon) - origin) / interval - 1e-9) - 1, 0)
     missed, visits, paid_visits, paid_finds = _follow(problem, which, repairable[which], interval, possible)
     if until_fracture:
         decay = math.log1p(problem.discount_rate) * interval
         visits[:] = possible
         paid_visits[:] = -np.expm1(-decay * possible) / math.expm1(decay) if decay else possible
+        paid_visits *= problem.discount(np.array(origin))
     missed *= ends <= problem.horizon
     prices = np.array([[technique.cost] for technique in problem.techniques.values()])
     failure = problem.failure_cost * problem.discount(np.minimum(ends, problem.horizon))
@@ -174,7 +182,7 @@ def _follow(
         # A crack that has lasted this many inspections barely grows between two, so one look stands for several.
         stride = max(first // resolved, 1.0)
         numbers = first + stride * np.arange(min(_BLOCK, (possible[live].max() - first) // stride + 1))
-        years = problem.start + interval * (numbers + (stride - 1) / 2)
+        years = problem.first_year(interval) + interval * (numbers - 1 + (stride - 1) / 2)
         looks = np.clip(possible[live] - numbers[:, None] + 1, 0, stride)
         can_repair, discount = (years[:, None] >= repairable[live]) & (looks > 0), problem.discount(years)
         block = totals[:, :, live]

@@ -9,11 +9,14 @@ from ._pod_files import FittedPod
 from ._problem import CumulativeTraffic, Repairable
 from ._record import InspectionRecord, Observation
 from ._renewal import Renewal
+from ._rule import A_DAY, USUAL_YEARS
 from ._sampling import sample_lives
 from ._schedule import ScheduleRules, choose_schedule
 
 __all__ = [
+    "A_DAY",
     "SIZE_SHARES",
+    "USUAL_YEARS",
     "Comparison",
     "ConstantPod",
     "CumulativeTraffic",

@@ -17,6 +17,7 @@ from ._planners import InspectionPlanner
 from ._pod import ConstantPod, size_found
 from ._problem import InspectionProblem, Repairable, Technique
 from ._record import InspectionRecord, Observation
+from ._rule import Governing, next_due
 from ._schedule import ScheduleChoice
 
 _FIRST_SEEN = 0.75  # the share of its life after which a test beam's crack was first seen (Chung, section 5.3.1)
@@ -37,14 +38,36 @@ class InspectionPlan:
     prior: Forecast | None
     """From year zero, before the record and survival are allowed for; None for a new detail without a record."""
     due_year: float | None
-    """When β may fall to the target, allowing for the sampling error.
-
-    Infinite if it does not by the horizon, and None without a target.
-    """
+    """When the next inspection is due: the sooner of `analysis_due_year` and the rule's, but not before the present."""
     detectable_size: float | None
     """In m: as given, or the smallest that some method finds nine times in ten."""
     warnings: tuple[str, ...]
     """Where the target is missed, the sample is thin, or the record surprises the life model."""
+    analysis_due_year: float | None = None
+    """When β may fall to the target, allowing for the sampling error.
+
+    Infinite if it does not by the horizon, and None without a target.
+    """
+
+    @property
+    def governed_by(self) -> Governing:
+        """What sets the chosen interval or schedule; or else the next due date."""
+        if isinstance(self.choice, IntervalChoice):
+            return "analysis" if self.choice.without_rule is None else "rule"
+        if isinstance(self.choice, ScheduleChoice) and not self.choice.is_given:
+            return "rule" if self.choice.rule_governs else "analysis"
+        return "analysis" if self.due_year == self.analysis_due_year else "rule"
+
+    @property
+    def longest_gap_years(self) -> float:
+        """The longest time without an inspection, from the last recorded one or the present, up to the horizon."""
+        problem = self.problem
+        if isinstance(self.choice, IntervalChoice):
+            return (self.choice.best() or self.choice.safest()).interval_years
+        last = problem.start if problem.last_inspection is None else problem.last_inspection
+        if self.choice is None:
+            return 0.0 if self.due_year is None else min(self.due_year, problem.horizon) - last
+        return float(np.diff([last, *self.choice.best.years, problem.horizon]).max())
 
     def __repr__(self) -> str:
         shown = [] if self.due_year is None else [f"due_year={self.due_year:.4g}"]
@@ -71,7 +94,8 @@ def plan_inspections(
     detail
         The life and its traffic, under the headline criterion of failure.
     planner
-        A `ForecastPlanner`, `FixedIntervalPlanner` or `SchedulePlanner`, with the record, the methods and the costs.
+        A `ForecastPlanner`, `FixedIntervalPlanner`, `SchedulePlanner` or `GivenPlanner`, with the record, the
+        methods, the costs and any rule.
     reliability
         Gives the horizon and the target β where the planner has none.
     system
@@ -123,23 +147,28 @@ def plan_inspections(
         clock=cumulative_traffic(detail, last),
         last_inspection=max(map(planner.year_of, planner.record), default=None),
         resample=partial(_other_histories, planner, detail),
+        rule=planner._limit(),
     )
     choice = planner.plan(problem, progress)
     curves = [method.pod for method in planner.methods.values() if not isinstance(method.pod, ConstantPod)]
     warnings = [*lives.warnings, *(choice.warnings if choice else ()), *_warnings(planner, problem)]
     due = None if problem.target_beta is None else assured_due_year(lives, problem.target_beta)
+    due = math.inf if due is not None and due > last else due
     return InspectionPlan(
         problem,
         choice,
         forecast(lives, planner.age_years, last, planner.state_sizes or round_state_sizes(new)),
         None if lives is new else forecast(new, 0.0, last),
-        math.inf if due is not None and due > last else due,
+        next_due(due, problem.rule, problem.start),
         planner.detectable_size or min(filter(None, (size_found(pod, 0.9) for pod in curves)), default=None),
-        tuple(dict.fromkeys(warnings)),
+        tuple(dict.fromkeys([*warnings, *(problem.rule.warnings if problem.rule else ())])),
+        due,
     )
 
 
-def checked_horizon(planner: InspectionPlanner, default: float | None, has_system: bool) -> float:
+def checked_horizon(
+    planner: InspectionPlanner, default: float | None, has_system: bool, is_register: bool = False
+) -> float:
     """The plan's horizon, once all that can be refused without sampling has been."""
     horizon = planner.horizon(default)
     if math.isinf(horizon) and planner.needs_horizon:
@@ -156,6 +185,7 @@ def checked_horizon(planner: InspectionPlanner, default: float | None, has_syste
     constant = {isinstance(method.pod, ConstantPod) for method in planner.methods.values()}
     if len(constant) == 2 and planner.repairable_size is None and planner.repairable_from_life_share is None:
         raise InputError("repairable_size: this is required where only some methods have a detection curve")
+    planner._check_against(horizon, is_register)
     return horizon
 
 
@@ -182,11 +212,12 @@ def _failure_cost(planner: InspectionPlanner, system: SystemReliability | None) 
 
 
 def _techniques(planner: InspectionPlanner) -> dict[str, Technique]:
-    usual = planner.costs.inspection or 0.0
+    usual, access = planner.costs.inspection or 0.0, planner.costs.access
     named = {
-        name: Technique(usual if each.cost is None else each.cost, each.pod) for name, each in planner.methods.items()
+        name: Technique(access + (usual if each.cost is None else each.cost), each.pod)
+        for name, each in planner.methods.items()
     }
-    return named or {"inspection": Technique(usual)}
+    return named or {"inspection": Technique(access + usual)}
 
 
 def _repairable(planner: InspectionPlanner) -> Repairable:

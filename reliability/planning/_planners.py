@@ -9,88 +9,29 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from fracspan.core import (
+    InputError,
     Length,
     Number,
     Parameters,
     PositiveNumber,
     Probability,
     Progress,
-    UncertainLength,
     match_name,
     suggest,
 )
 
 from ._fixed_interval import IntervalChoice, choose_interval
-from ._keys import Cost, DiscountRate, RisingSizes, Years
-from ._pod import ConstantPod, Pod
+from ._keys import DiscountRate, RisingSizes, Years
 from ._problem import InspectionProblem
 from ._renewal import Branches, FailureCost
+from ._rule import USUAL_YEARS, Rule, RuleLimit
 from ._schedule import ScheduleChoice, ScheduleRules, choose_schedule
 from ._search import MOST_INSPECTIONS
+from ._tables import InspectionCosts, InspectionMethod, RecordEntry, Repair
 
 _MOST_INTERVALS = 200
 _DAYS_A_YEAR = 365.25
 Interval = Annotated[Number, Field(ge=0.01, le=1000)]
-
-
-class InspectionMethod(Parameters):
-    """One way to inspect, under a name of the user's."""
-
-    cost: Cost | None = None
-    """The cost of one inspection; by default `costs.inspection`."""
-    pod: Pod = ConstantPod()
-    """Its probability of detection: a curve, or one number for every repairable crack."""
-
-
-class InspectionCosts(Parameters):
-    """Costs in any one currency, or relative to each other."""
-
-    inspection: Cost | None = None
-    """One inspection by a method that names no cost of its own."""
-    repair: Cost = 0.0
-    """One repair."""
-    failure: Cost | None = None
-    """A failure; with `collapse_given_fracture`, one that brings the bridge down."""
-    fracture: Cost | None = None
-    """A fracture that the bridge survives. It is required with `collapse_given_fracture`."""
-
-
-class Repair(Parameters):
-    """What a repair achieves. By default the detail is as it was in year zero."""
-
-    success_probability: Annotated[Probability, Field(gt=0)] = 1.0
-    """The chance that the crack is removed. A failed repair is paid for and leaves the crack as it was."""
-    life_factor: Annotated[PositiveNumber, Field(le=1e6)] = 1.0
-    """The repaired detail's life over that of a new one."""
-    initial_size: UncertainLength | None = None
-    """The flaw that a repair leaves, in place of `life.initial_size`."""
-    permanent: bool = False
-    """Whether the repair ends fatigue and inspection at this place, as a bolted splice is meant to."""
-
-
-class RecordEntry(Parameters):
-    """One past inspection. Without a `size` or a repair, it found nothing."""
-
-    year: Years | None = None
-    """When, counted from year zero."""
-    on: date | None = Field(default=None, alias="date")
-    """When, as a date such as 2021-06-15; it needs `today`."""
-    method: str | None = None
-    """The name of the method, where there are several."""
-    size: Length | None = None
-    """The size of a crack that was measured and left in place."""
-    size_sd: Length | None = None
-    """The standard deviation of that measurement's error."""
-    repaired: bool = False
-    """Whether the detail was repaired then. All that went before then ceases to matter."""
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if (self.year is None) == (self.on is None):
-            raise ValueError("give either a year or a date")
-        if (self.size is None) != (self.size_sd is None) and not self.repaired:
-            raise ValueError("a measured size needs both size and size_sd, the error of the measurement")
-        return self
 
 
 class InspectionPlanner(Parameters):
@@ -130,6 +71,8 @@ class InspectionPlanner(Parameters):
     """How many histories to sample."""
     seed: Annotated[int, Field(ge=0)] = 0
     """The seed of the sampling and of the search."""
+    rule: Rule | None = None
+    """Caps the time between inspections, counted from the last in `record`: "us-nstm", or a table."""
 
     @abstractmethod
     def plan(self, problem: InspectionProblem, progress: Progress) -> IntervalChoice | ScheduleChoice | None:
@@ -156,6 +99,25 @@ class InspectionPlanner(Parameters):
         if not date.min.year <= years < date.max.year:
             return None
         return date(years, month + 1, 1) + timedelta(self.today.day - 1 + round(part * _DAYS_A_YEAR / 12))
+
+    def _year_on(self, day: date) -> float:
+        """The inverse of `date_of`."""
+        assert self.today is not None
+        months = 12 * (day.year - self.today.year) + day.month - self.today.month
+        while (whole := self.date_of(self.age_years + months / 12) or day) > day:
+            months -= 1
+        return self.age_years + months / 12 + (day - whole).days / _DAYS_A_YEAR
+
+    def _limit(self, cracked: bool = False, finite_life: bool = False) -> RuleLimit | None:
+        """What the rule comes to, given the record."""
+        if self.rule is None:
+            return None
+        past = [self.year_of(entry) if entry.on is None else self._year_on(entry.on) for entry in self.record]
+        cracked = cracked or any(entry.size or entry.repaired for entry in self.record)
+        return self.rule.limit(self.age_years, max(past, default=None), cracked=cracked, finite_life=finite_life)
+
+    def _check_against(self, horizon: float, is_register: bool) -> None:
+        """Refuse the keys of this type that do not fit the horizon, or what is planned for."""
 
     @model_validator(mode="after")
     def _check_shared_keys(self) -> Self:
@@ -254,7 +216,35 @@ class FixedIntervalPlanner(_CostedPlanner):
         return choose_interval(problem, intervals, self.max_miss_probability, until_fracture, progress)
 
 
-class SchedulePlanner(_CostedPlanner):
+class DatedPlanner(_CostedPlanner):
+    """What the plans with dates of their own share: the plans to compare with, and the conventions of cost."""
+
+    periodic_interval_years: Interval | None = None
+    """The even interval to compare with; by default the cheapest that meets the target."""
+    regulatory_interval_years: Interval = USUAL_YEARS
+    """An interval that is shown beside the plan, and does not limit it. With a `rule` the default is the rule's."""
+    failure_cost: FailureCost = "expected"
+    """"time-averaged" is Chung's term, the mean of Pf over the horizon, which makes a late failure nearly free."""
+    branches: Branches = "joint"
+    """"independent" is Chung's event tree, in which finding nothing never raises β. It is for comparison only."""
+
+    @model_validator(mode="after")
+    def _check_branches(self) -> Self:
+        if self.branches == "independent" and self.repair.permanent:
+            raise ValueError('branches = "independent" cannot follow a permanent repair')
+        return self
+
+    def _conventions(self, rule: RuleLimit | None) -> dict[str, Any]:
+        usual = self.regulatory_interval_years
+        return {
+            "periodic_interval": self.periodic_interval_years,
+            "regulatory_interval": rule.years if rule and usual == USUAL_YEARS else usual,
+            "failure_cost": self.failure_cost,
+            "branches": self.branches,
+        }
+
+
+class SchedulePlanner(DatedPlanner):
     """The number, dates and methods of inspections at the least expected cost that keeps the target β."""
 
     needs_horizon: ClassVar[bool] = True
@@ -263,35 +253,27 @@ class SchedulePlanner(_CostedPlanner):
     """The shortest time between inspections."""
     max_interval_years: Interval | None = None
     """The longest, which also holds from the last inspection to the horizon."""
-    periodic_interval_years: Interval | None = None
-    """The even interval to compare with; by default the cheapest that meets the target."""
-    regulatory_interval_years: Interval = 2.0
-    """The interval that the rules ask for, also shown beside the optimum."""
     date_step_years: Annotated[Number, Field(ge=0.001, le=100)] | None = None
     """Dates are whole steps from the present, such as 1 for one season a year; by default a few weeks or less."""
-    failure_cost: FailureCost = "expected"
-    """"time-averaged" is Chung's term, the mean of Pf over the horizon, which makes a late failure nearly free."""
-    branches: Branches = "joint"
-    """"independent" is Chung's event tree, in which finding nothing never raises β. It is for comparison only."""
 
     @model_validator(mode="after")
     def _check_intervals(self) -> Self:
         if self.max_interval_years is not None and self.max_interval_years < self.min_interval_years:
             raise ValueError(f"max_interval_years is below min_interval_years, which is {self.min_interval_years:g}")
-        if self.branches == "independent" and self.repair.permanent:
-            raise ValueError('branches = "independent" cannot follow a permanent repair')
         return self
 
     def plan(self, problem: InspectionProblem, progress: Progress) -> ScheduleChoice:
-        """ScheduleSearch for the best schedule."""
-        rules = ScheduleRules(
-            self.min_interval_years,
-            self.max_interval_years or math.inf,
-            self.periodic_interval_years,
-            self.regulatory_interval_years,
-            self.failure_cost,
-            self.branches,
-            self.date_step_years,
-            self.seed,
+        """Search for the best schedule."""
+        return choose_schedule(problem, self._rules(problem.rule), progress)
+
+    def _rules(self, rule: RuleLimit | None) -> ScheduleRules:
+        for key in ("min_interval_years", "date_step_years"):
+            if rule is not None and (getattr(self, key) or 0) > rule.years:
+                raise InputError(f"{key}: this is longer than the {rule.months:g} months that the rule allows")
+        longest = min(self.max_interval_years or math.inf, math.inf if rule is None else rule.years)
+        return ScheduleRules(
+            self.min_interval_years, longest, date_step=self.date_step_years, seed=self.seed, **self._conventions(rule)
         )
-        return choose_schedule(problem, rules, progress)
+
+    def _check_against(self, horizon: float, is_register: bool) -> None:
+        self._rules(self._limit())

@@ -10,6 +10,7 @@ from fracspan.core import FloatArray, IntArray
 
 from ._lives import SampledLives
 from ._pod import ConstantPod, DetectionCurve
+from ._rule import RuleLimit
 
 
 @dataclass(frozen=True)
@@ -98,6 +99,24 @@ class InspectionProblem:
 
     Without it the search uses the same histories, and the verdict allows twice the margin.
     """
+    rule: RuleLimit | None = None
+    """The cap on the time between inspections, which a plan must keep."""
+
+    @property
+    def longest_interval(self) -> float:
+        """The years that the rule allows between inspections; infinite without one."""
+        return math.inf if self.rule is None else self.rule.years
+
+    def first_year(self, interval: float) -> float:
+        """When inspections at an even interval begin: one interval on, or sooner if that keeps the rule."""
+        if self.rule is None or interval > self.rule.years:
+            return self.start + interval
+        return min(self.start + interval, max(self.rule.due_year, self.start))
+
+    def even_years(self, interval: float) -> FloatArray:
+        """The years of inspections at an even interval, strictly before the horizon."""
+        first = self.first_year(interval)
+        return (first + interval * np.arange(math.ceil((self.horizon - first) / interval - 1e-9))).round(9)
 
     def discount(self, years: FloatArray) -> FloatArray:
         """The present value of one unit of cost in each year."""

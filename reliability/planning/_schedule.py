@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, replace
-from itertools import cycle
 
 import numpy as np
 
@@ -10,13 +9,13 @@ from fracspan.core import FloatArray, InputError, IntArray, Progress, silent
 from fracspan.reliability import pf_of
 
 from ._lives import MARGIN
-from ._pod import ConstantPod
+from ._pricing import FullPricing, merged_on_grid
 from ._problem import InspectionProblem
 from ._renewal import Branches, FailureCost, PricedPlan, Renewal
+from ._rule import RuleLimit
 from ._search import MOST_INSPECTIONS, AllowedDates, Plan, ScheduleSearch
 
 _SCAN_HISTORIES, _SEARCH_HISTORIES = (1024, 512, 192), (3072, 1024, 256)
-_REPLICATE_HISTORIES = (8192, 1024, 384)
 _MOST_STEPS = 2000
 _EXPLORING_WORK, _REFINING_WORK, _POLISHING_WORK = 4000, 12_000, 800
 _TASK = "Searching for the best schedule"
@@ -61,6 +60,10 @@ class ScheduleChoice:
     """The sampling errors of the best plan's expected cost and of its Pf."""
     warnings: tuple[str, ...]
     """Where the target is missed, or short intervals were not tried."""
+    is_given: bool = False
+    """Whether `best` is the user's own plan, and not the outcome of a search."""
+    rule_governs: bool = False
+    """Whether the rule, and not the analysis alone, sets the number or the dates of the inspections."""
 
     def meets_target(self, plan: PricedPlan) -> bool:
         """Whether the plan keeps the target up to the horizon, allowing for the sampling error."""
@@ -68,13 +71,13 @@ class ScheduleChoice:
 
 
 def choose_schedule(problem: InspectionProblem, rules: ScheduleRules, progress: Progress = silent) -> ScheduleChoice:
-    """ScheduleSearch on one sample of histories, condensed, and price whatever is reported on another in full."""
+    """Search on one sample of histories, condensed, and price whatever is reported on another in full."""
     length = problem.horizon - problem.start
     if not 0 < length < math.inf:
         raise InputError("a schedule needs a horizon, later than the present")
     progress(_TASK, 0.0)
     step = rules.date_step or _round_step(length, rules)
-    calendar = _calendar(problem, rules, step)
+    calendar = allowed_dates(problem, rules, step)
     most_pf = 1.0 if problem.target_beta is None else float(pf_of(problem.target_beta))
     searched = problem
     if most_pf < 1 and problem.resample is not None:
@@ -82,8 +85,8 @@ def choose_schedule(problem: InspectionProblem, rules: ScheduleRules, progress: 
         searched = replace(problem, lives=lives, renewed=renewed)
     scan = Renewal(searched, rules.failure_cost, rules.branches, length / 40, _SCAN_HISTORIES)
     even = _best_interval(scan, rules, most_pf)
-    exact = _FullPricing(problem, rules, even, MARGIN * (2 if searched is problem else 1))
-    merged = _merged_on_grid(searched, step)
+    exact = FullPricing(problem, rules.failure_cost, rules.branches, even, MARGIN * (2 if searched is problem else 1))
+    merged = merged_on_grid(searched, step)
     histories = _SEARCH_HISTORIES if merged is None else (len(merged.lives), *_SEARCH_HISTORIES[1:])
     quick = Renewal(merged or searched, rules.failure_cost, rules.branches, even, histories)
     quick.tabulate(step)
@@ -105,17 +108,6 @@ def choose_schedule(problem: InspectionProblem, rules: ScheduleRules, progress: 
             search.most_pf = most_pf * min(max(search.outcome(plan)[1] / checked[plan].pf_upper, 0.2), 5)
         return checked[plan]
 
-    def rank(plan: PricedPlan) -> tuple[float, float]:
-        return (
-            0.0 if plan.pf_upper <= most_pf else 1 + round(math.log(plan.pf_upper / most_pf), 3),
-            plan.expected_cost,
-        )
-
-    def every(interval: float) -> PricedPlan:
-        years = problem.start + interval * np.arange(1, math.ceil(length / interval - 1e-9))
-        plans = [(years.round(9), np.full(len(years), method)) for method in range(len(problem.techniques))]
-        return min((exact.price(*plan) for plan in plans), key=rank)
-
     search.explore(_EXPLORING_WORK)
     progress(_TASK, 0.3)
     search.refine(_REFINING_WORK if check().pf <= 3 * most_pf else _POLISHING_WORK)
@@ -125,22 +117,18 @@ def choose_schedule(problem: InspectionProblem, rules: ScheduleRules, progress: 
             break
         search.most_pf *= 1 - 0.002 * attempt**2
         search.polish(_POLISHING_WORK)
-    interval = rules.periodic_interval or even
-    periodic, regulatory = every(interval), every(rules.regulatory_interval)
-    for _ in range(0 if rules.periodic_interval else 3):
-        if not most_pf < periodic.pf_upper < 2 * most_pf:
-            break
-        # The scan took this interval to meet the target, so ask it for one that is safer by what it got wrong.
-        scanned = scan.cost_and_pf(np.array(periodic.years), exact.places(periodic.methods))[1]
-        interval = _best_interval(scan, rules, 0.99 * scanned * most_pf / periodic.pf_upper)
-        periodic = every(interval)
+    interval, periodic = _periodic(scan, exact, rules, even, most_pf)
+    regulatory = _every(problem, exact, rules.regulatory_interval, most_pf)
     rivals = [
         plan
         for plan, gap in ((periodic, interval), (regulatory, rules.regulatory_interval))
-        if rules.date_step is None or abs(gap / step - round(gap / step)) < 1e-6
-        if rules.min_interval <= gap <= rules.max_interval and calendar.earliest <= gap / step <= calendar.latest
+        for first in [(problem.first_year(gap) - problem.start) / step]
+        if rules.date_step is None or all(abs(steps - round(steps)) < 1e-6 for steps in (gap / step, first))
+        if rules.min_interval <= gap <= rules.max_interval
+        if calendar.earliest - 1e-6 <= first <= calendar.latest + (1e-6 if problem.rule is None else 1 - 1e-6)
+        if problem.rule is None or problem.rule.allows(plan.years, problem.start, problem.horizon)
     ]
-    best = min([*checked.values(), *rivals], key=rank)
+    best = min([*checked.values(), *rivals], key=lambda plan: _rank(plan, most_pf))
     progress(_TASK, 1.0)
     warnings = []
     if best.pf <= most_pf < best.pf_upper:
@@ -160,57 +148,66 @@ def choose_schedule(problem: InspectionProblem, rules: ScheduleRules, progress: 
         )
     uninspected = exact.price(np.zeros(0), np.zeros(0, dtype=int))
     errors = best.cost_error, best.pf_error
-    return ScheduleChoice(
-        best, periodic, interval, regulatory, rules.regulatory_interval, uninspected, most_pf, errors, tuple(warnings)
+    governs = problem.rule is not None and problem.rule.governs(best.years, problem.horizon, step)
+    others = periodic, interval, regulatory, rules.regulatory_interval, uninspected
+    return ScheduleChoice(best, *others, most_pf, errors, tuple(warnings), rule_governs=governs)
+
+
+def price_schedule(
+    problem: InspectionProblem, rules: ScheduleRules, years: FloatArray, methods: IntArray
+) -> ScheduleChoice:
+    """The user's own plan, beside the even ones."""
+    length = problem.horizon - problem.start
+    most_pf = 1.0 if problem.target_beta is None else float(pf_of(problem.target_beta))
+    scan = Renewal(problem, rules.failure_cost, rules.branches, length / 40, _SCAN_HISTORIES)
+    even = _best_interval(scan, rules, most_pf)
+    exact = FullPricing(problem, rules.failure_cost, rules.branches, length / (len(years) + 1), MARGIN)
+    given, (interval, periodic) = exact.price(years, methods), _periodic(scan, exact, rules, even, most_pf)
+    warnings = []
+    if given.pf_upper > most_pf:
+        warnings.append(
+            f"The given plan reaches β = {given.beta:.2f}, which does not assure the target, {problem.target_beta:g}."
+        )
+    if problem.rule is not None and not problem.rule.allows(years, problem.start, problem.horizon):
+        warnings.append(broken_rule(problem.rule))
+    regulatory = _every(problem, exact, rules.regulatory_interval, most_pf)
+    others = periodic, interval, regulatory, rules.regulatory_interval, exact.price(np.zeros(0), np.zeros(0, dtype=int))
+    return ScheduleChoice(given, *others, most_pf, (given.cost_error, given.pf_error), tuple(warnings), is_given=True)
+
+
+def broken_rule(rule: RuleLimit) -> str:
+    """The warning for a given plan that does not keep the rule."""
+    return (
+        f"The given plan breaks {rule.name}, which demands an inspection by year {rule.due_year:.4g} and then "
+        f"every {rule.months:g} months up to the horizon."
     )
 
 
-class _FullPricing:
-    """Prices a plan on all the histories, and on each replicate by itself for the sampling error."""
-
-    def __init__(self, problem: InspectionProblem, rules: ScheduleRules, interval: float, margin: float) -> None:
-        self._whole, self._margin = Renewal(problem, rules.failure_cost, rules.branches, interval), margin
-        renewed = problem.lives if problem.renewed is None else problem.renewed
-        self._replicates = [
-            Renewal(
-                replace(problem, lives=first, renewed=later),
-                rules.failure_cost,
-                rules.branches,
-                interval,
-                _REPLICATE_HISTORIES,
-            )
-            for first, later in zip(problem.lives.replicates(), cycle(renewed.replicates()))
-        ]
-
-    def places(self, methods: tuple[str, ...]) -> IntArray:
-        return np.array([list(self._whole.problem.techniques).index(name) for name in methods], dtype=int)
-
-    def price(self, years: FloatArray, methods: IntArray) -> PricedPlan:
-        plan = self._whole.price(years, methods)
-        if len(self._replicates) < 2:
-            return plan
-        outcomes = [each.cost_and_pf(years, methods) for each in self._replicates]
-        cost, pf = (np.std(outcomes, axis=0, ddof=1) / math.sqrt(len(outcomes))).tolist()
-        return replace(plan, cost_error=cost, pf_error=pf, pf_margin=self._margin * pf)
+def _rank(plan: PricedPlan, most_pf: float) -> tuple[float, float]:
+    return 0.0 if plan.pf_upper <= most_pf else 1 + round(math.log(plan.pf_upper / most_pf), 3), plan.expected_cost
 
 
-def _merged_on_grid(problem: InspectionProblem, step: float) -> InspectionProblem | None:
-    """The problem with the histories that no dates on the grid can tell apart made one, if that leaves few enough.
+def _every(problem: InspectionProblem, exact: FullPricing, interval: float, most_pf: float) -> PricedPlan:
+    """The plan at an even interval, by its best method."""
+    years = problem.even_years(interval)
+    plans = (exact.price(years, np.full(len(years), method)) for method in range(len(problem.techniques)))
+    return min(plans, key=lambda plan: _rank(plan, most_pf))
 
-    A sure find makes cost leap when a date slips. Ordinary condensing would leave gaps for the search to slip into.
-    """
-    if not all(isinstance(technique.pod, ConstantPod) for technique in problem.techniques.values()):
-        return None
-    lives, never = problem.lives, problem.horizon + step
-    repairable, failure = (
-        np.ceil((np.clip(years, problem.start, never) - problem.start) / step)
-        for years in (problem.repairable.years(lives), lives.failure_years)
-    )
-    _, members, cells = np.unique(repairable + (failure.max() + 1) * failure, return_index=True, return_inverse=True)
-    if len(members) > 2.5 * _MOST_STEPS:
-        return None
-    merged = lives.take(members, np.bincount(cells, lives.weights).astype(float))
-    return replace(problem, lives=merged, renewed=lives if problem.renewed is None else problem.renewed)
+
+def _periodic(
+    scan: Renewal, exact: FullPricing, rules: ScheduleRules, even: float, most_pf: float
+) -> tuple[float, PricedPlan]:
+    """The even interval to compare with, and its plan."""
+    interval = rules.periodic_interval or even
+    periodic = _every(scan.problem, exact, interval, most_pf)
+    for _ in range(0 if rules.periodic_interval else 3):
+        if not most_pf < periodic.pf_upper < 2 * most_pf:
+            break
+        # The scan took this interval to meet the target, so ask it for one that is safer by what it got wrong.
+        scanned = scan.cost_and_pf(np.array(periodic.years), exact.places(periodic.methods))[1]
+        interval = _best_interval(scan, rules, 0.99 * scanned * most_pf / periodic.pf_upper)
+        periodic = _every(scan.problem, exact, interval, most_pf)
+    return interval, periodic
 
 
 def _round_step(length: float, rules: ScheduleRules) -> float:
@@ -224,7 +221,8 @@ def _round_step(length: float, rules: ScheduleRules) -> float:
     return rules.min_interval / math.floor(rules.min_interval / finest)
 
 
-def _calendar(problem: InspectionProblem, rules: ScheduleRules, step: float) -> AllowedDates:
+def allowed_dates(problem: InspectionProblem, rules: ScheduleRules, step: float) -> AllowedDates:
+    """The limits on the dates, in whole steps."""
     length = problem.horizon - problem.start
     if length / step > 2 * _MOST_STEPS:
         raise InputError(
@@ -235,15 +233,18 @@ def _calendar(problem: InspectionProblem, rules: ScheduleRules, step: float) -> 
     longest = math.floor(rules.max_interval / step + 1e-6) if rules.max_interval < length else max(end, shortest)
     if longest < shortest:
         raise InputError(
-            f"max_interval_years must be at least {shortest * step:g}, for dates in steps of {step:g} years "
+            f"max_interval_years{' and the interval of the rule' * bool(problem.rule)} must be at least "
+            f"{shortest * step:g}, for dates in steps of {step:g} years "
             f"and at most {MOST_INSPECTIONS} inspections"
         )
-    if problem.last_inspection is None:
-        return AllowedDates(end, shortest, longest, 0 if problem.start > 0 else shortest, longest)
-    since = problem.start - problem.last_inspection
-    earliest = max(math.ceil((rules.min_interval - since) / step - 1e-6), 0)
-    latest = math.floor(min(rules.max_interval - since, length + step) / step + 1e-6)
-    return AllowedDates(end, shortest, longest, earliest, max(latest, earliest))
+    earliest, latest = 0 if problem.start > 0 else shortest, longest
+    if problem.last_inspection is not None:
+        since = problem.start - problem.last_inspection
+        earliest = max(math.ceil((rules.min_interval - since) / step - 1e-6), 0)
+        latest = max(math.floor(min(rules.max_interval - since, length + step) / step + 1e-6), earliest)
+    if problem.rule is not None and problem.rule.due_year < problem.horizon:
+        latest = min(latest, max(math.floor((problem.rule.due_year - problem.start) / step + 1e-6), 0))
+    return AllowedDates(end, shortest, longest, min(earliest, latest), latest)
 
 
 def _best_interval(quick: Renewal, rules: ScheduleRules, most_pf: float) -> float:
@@ -255,7 +256,7 @@ def _best_interval(quick: Renewal, rules: ScheduleRules, most_pf: float) -> floa
     counts = np.unique(np.rint(np.geomspace(1, max(length / shortest, 1), 60)))
     ranked = []
     for interval in np.unique((np.ceil(100 * length / counts - 1e-6) / 100).clip(shortest, longest))[::-1].tolist():
-        years = problem.start + interval * np.arange(1, math.ceil(length / interval - 1e-9))
+        years = problem.even_years(interval)
         for method in range(len(problem.techniques)):
             cost, pf = quick.cost_and_pf(years, np.full(len(years), method))
             ranked.append((0.0 if pf <= most_pf else pf, cost, interval))

@@ -13,6 +13,7 @@ class InspectionStage(Stage):
 
     needs = ("traffic", "life")
     optional_needs = ("structure", "reliability", "system")
+    reads = ("model",)
     position = 90
     module = f"{__name__}.stage"
 

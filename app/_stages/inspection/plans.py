@@ -16,14 +16,10 @@ from fracspan.reliability.planning._internal import IntervalCost
 
 from ..._display import YEARS, number_text
 from ..._presentation import Answer, Axis, Chart, Line, Listing, Mark, Presentation, Sheet
+from .due import given_verdict, governing, when
 
 BETA_AXIS = Axis("Reliability index β", limits=(None, 7.0))
 _MOST_ROWS = 60
-
-
-def when(table: InspectionPlanner, year: float) -> str:
-    """A year of the plan as people read it."""
-    return f"year {number_text(year, 4)}" if (day := table.date_of(year)) is None else day.isoformat()
 
 
 def present_intervals(choice: IntervalChoice, problem: InspectionProblem) -> Presentation:
@@ -34,7 +30,8 @@ def present_intervals(choice: IntervalChoice, problem: InspectionProblem) -> Pre
         "Best inspection" if best else "Safest inspection",
         f"{shown.method} every {shown.interval_years:g} years",
         f"Expected cost {number_text(shown.expected_cost)}; the chance of missing the crack is "
-        f"{number_text(shown.miss_probability, 2)}{'' if best else ', which is not safely within the limit'}.",
+        f"{number_text(shown.miss_probability, 2)}{'' if best else ', which is not safely within the limit'}."
+        + _interval_rule(choice, problem),
         "plain" if best else "bad",
     )
     rows = [
@@ -80,6 +77,12 @@ def present_intervals(choice: IntervalChoice, problem: InspectionProblem) -> Pre
     )
 
 
+def _interval_rule(choice: IntervalChoice, problem: InspectionProblem) -> str:
+    if (free := choice.without_rule) is None:
+        return " The analysis governs, not the rule." * (problem.rule is not None)
+    return f" The rule governs: the analysis alone would choose {free.method} every {free.interval_years:g} years."
+
+
 def _interval_summary(option: IntervalCost) -> dict[str, Any]:
     return {
         "method": option.method,
@@ -103,13 +106,14 @@ def present_schedule(choice: ScheduleChoice, problem: InspectionProblem, table: 
         return f", {plan.methods[0]}" if plan.methods and len(problem.techniques) > 1 else ""
 
     plans = {
-        "best": ("Optimal" if choice.meets_target(best) else "Safest", best),
+        "best": ("Given" if choice.is_given else "Optimal" if choice.meets_target(best) else "Safest", best),
         "periodic": (f"Periodic, {choice.periodic_interval:g} years{by(choice.periodic)}", choice.periodic),
         "regulatory": (f"Regulatory, {choice.regulatory_interval:g} years{by(choice.regulatory)}", choice.regulatory),
         "none": ("No inspection", choice.uninspected),
     }
-    summary = {key: _plan_summary(plan, choice, table) for key, (_, plan) in plans.items()}
+    summary = {key: _plan_summary(plan, choice, problem, table) for key, (_, plan) in plans.items()}
     summary["best"] |= dict(zip(("standard_error", "pf_standard_error"), choice.standard_errors, strict=True))
+    summary |= {"given": summary["best"]} if choice.is_given else {}
     summary["periodic"]["interval_years"] = choice.periodic_interval
     summary["regulatory"]["interval_years"] = choice.regulatory_interval
     comparison = [
@@ -175,6 +179,12 @@ def present_schedule(choice: ScheduleChoice, problem: InspectionProblem, table: 
 
 def _schedule_answer(choice: ScheduleChoice, problem: InspectionProblem, table: InspectionPlanner) -> Answer:
     best = choice.best
+    if choice.is_given:
+        keeps_rule = problem.rule is None or problem.rule.allows(best.years, problem.start, problem.horizon)
+        text = f"expected cost {number_text(best.expected_cost)}, β = {best.beta:.2f}"
+        detail = f"With {len(best.years)} inspection{'s' * (len(best.years) != 1)}."
+        detail += given_verdict(problem.target_beta, choice.meets_target(best), problem.rule, keeps_rule)
+        return Answer("The given plan", text, detail, "plain" if keeps_rule and choice.meets_target(best) else "bad")
     if not choice.meets_target(best):
         detail = f"The best reached is β = {best.beta:.2f}, with {len(best.years)} inspections."
         detail += " That is within its sampling error of the target." * (best.pf <= choice.most_pf)
@@ -189,10 +199,13 @@ def _schedule_answer(choice: ScheduleChoice, problem: InspectionProblem, table: 
         f"{number_text(choice.regulatory.expected_cost)} at the regulatory {choice.regulatory_interval:g} years"
         f"{'' if choice.meets_target(choice.regulatory) else ', which does not assure the target'}."
     )
-    return Answer("Inspection plan", text, detail)
+    return Answer("Inspection plan", text, detail + governing(problem.rule, choice.rule_governs))
 
 
-def _plan_summary(plan: PricedPlan, choice: ScheduleChoice, table: InspectionPlanner) -> dict[str, Any]:
+def _plan_summary(
+    plan: PricedPlan, choice: ScheduleChoice, problem: InspectionProblem, table: InspectionPlanner
+) -> dict[str, Any]:
+    rule = problem.rule
     return {
         "expected_cost": plan.expected_cost,
         "inspection_cost": plan.inspection_cost,
@@ -212,6 +225,9 @@ def _plan_summary(plan: PricedPlan, choice: ScheduleChoice, table: InspectionPla
             else {"beta_reason": f"{'no' if plan.pf == 0 else 'every'} sampled history fails"}
         ),
         "meets_target": choice.meets_target(plan),
+        **({} if rule is None else {"meets_rule": rule.allows(plan.years, problem.start, problem.horizon)}),
+        "standard_error": plan.cost_error,
+        "pf_standard_error": plan.pf_error,
     }
 
 

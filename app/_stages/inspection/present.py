@@ -12,13 +12,15 @@ from fracspan.reliability.planning._internal import ConstantPod, FittedPod, size
 from ..._display import PERCENT, SIZE, YEARS, Display, number_text
 from ..._presentation import Answer, Axis, Chart, Line, Listing, Mark, Presentation
 from ..._stage import Results, Stage
+from .due import due_answer, due_summary, present_rule, unruled_warnings
 from .handoff import FORMAT, handoff
-from .plans import BETA_AXIS, present_intervals, present_schedule, when
+from .plans import BETA_AXIS, present_intervals, present_schedule
 
 
 def present(stage: Stage, result: InspectionPlan, results: Results, display: Display) -> Presentation:
     table = stage.inspection
-    parts = [_update(table, result), _detection(table, result, display), handoff(result)]
+    rule = present_rule(table, result.problem.rule, result.governed_by)
+    parts = [_update(table, result), rule, _detection(table, result, display), handoff(result)]
     if isinstance(result.choice, IntervalChoice):
         parts.insert(0, present_intervals(result.choice, result.problem))
     elif isinstance(result.choice, ScheduleChoice):
@@ -36,7 +38,7 @@ def present(stage: Stage, result: InspectionPlan, results: Results, display: Dis
         "Inspection",
         {"inspection": summary},
         [answer for part in parts for answer in part.answers],
-        result.warnings,
+        [*result.warnings, *unruled_warnings(table, stage.model, result.longest_gap_years)],
         [*(line for part in parts for line in part.assumptions), *_assumptions(table, result, display)],
         [figure for part in parts for figure in part.figures],
         [sheet for part in parts for sheet in part.sheets],
@@ -49,25 +51,17 @@ def _update(table: InspectionPlanner, result: InspectionPlan) -> Presentation:
     end = problem.horizon if math.isfinite(problem.horizon) else float(forecast.years[-1])
     pf = float(problem.lives.pf(np.array([end]))[0])
     summary: dict[str, Any] = {"year": end, "pf": pf, "beta": float(beta_of(pf)), "record_entries": len(table.record)}
+    summary["pf_standard_error"] = problem.lives.standard_error((problem.lives.failure_years <= end).astype(float))
     if not 0 < pf < 1:
         summary["beta_reason"] = (
             "no sampled history fails by then" if pf == 0 else "every sampled history fails by then"
         )
     answers, figures = [], []
     if due is not None:
-        summary |= {"next_due_year": due, "next_due_in_years": due - problem.start, "next_due_date": _iso(table, due)}
-        if math.isinf(due):
-            summary["next_due_reason"] = f"β stays above the target up to year {end:g}, where the forecast ends"
+        summary |= due_summary(table, due, result.analysis_due_year, end)
         if result.choice is None or table.record:
-            text = "now" if due - problem.start < 0.01 else f"by {when(table, due)}"
-            given = "the record" if table.record else "that the detail is whole now"
-            detail = f"When β falls to {problem.target_beta:g}, given {given} and allowing for the sampling error."
-            if math.isinf(due):
-                text = "not within the horizon"
-                detail = (
-                    f"β stays above {problem.target_beta:g} to year {end:g}, given {given}. Routine rules still apply."
-                )
-            answers.append(Answer("Next inspection due", text, detail))
+            target = f"{problem.target_beta or 0:g}"
+            answers.append(due_answer(table, due, result.analysis_due_year, problem.rule, target, end))
     elif result.choice is None:
         answers.append(Answer(f"Chance of failure by year {end:g}", number_text(pf), "With no more inspections."))
     if result.prior is not None or result.choice is None:
@@ -81,10 +75,6 @@ def _update(table: InspectionPlanner, result: InspectionPlan) -> Presentation:
         title = "Reliability with no more inspections"
         figures.append(Chart("updated_beta", title, Axis("Time", YEARS), BETA_AXIS, lines, marks))
     return Presentation("", {"forecast": summary}, answers, figures=figures)
-
-
-def _iso(table: InspectionPlanner, year: float) -> str | None:
-    return None if (day := table.date_of(year)) is None else day.isoformat()
 
 
 def _detection(table: InspectionPlanner, result: InspectionPlan, display: Display) -> Presentation:
