@@ -144,8 +144,8 @@ class NonlinearRedundancy(RedundancyKeys):
             sharing=_sharing(trials),
             snapshots=snapshots,
             assumptions=(
-                "The fracture is released slowly and runs no further. Steel does not tear: its plastic strain is "
-                "checked afterwards, except within a gauge length of the crack.",
+                "The fracture runs no further, and is released slowly unless a check follows it in time. Steel does "
+                "not tear: its plastic strain is checked afterwards, except within a gauge length of the crack.",
                 *trials.settings.details.notes(site),
                 allowance.note,
                 f"A fall of {self.peak_drop:.0%} from a peak is a limit point. Load regained beyond it is not counted, "

@@ -12,7 +12,7 @@ from .properties import Properties
 CONNECTORS = ("RBE2", "RBAR", "RBE3", "CELAS1", "CELAS2", "CBUSH")
 
 
-class Connectors:
+class ConnectionCards:
     """What joins the nodes of a deck in every subcase, besides its elements."""
 
     def __init__(self, bulk: Bulk, grids: Grids, properties: Properties, units: FileUnits) -> None:

@@ -10,7 +10,7 @@ from .._mesh_file import FileUnits, MeshFile
 from .._source import Sources
 from .bulk import by_name
 from .cards import BulkEntry, read_deck
-from .constraints import Connectors
+from .constraints import ConnectionCards
 from .control import Control, read_control
 from .elements import BulkElements
 from .grids import Bulk, Grids, listed, within
@@ -27,7 +27,7 @@ def read_nastran(path: Path, units: FileUnits) -> MeshFile:
         raise InputError(f"{path.name} holds no GRID, so it is not a Nastran deck")
     mass_unit = units.mass * _mass_factor(control, bulk)
     grids, properties = Grids(bulk), Properties(bulk, units, mass_unit)
-    elements, connectors = BulkElements(bulk, grids, properties, units), Connectors(bulk, grids, properties, units)
+    elements, connectors = BulkElements(bulk, grids, properties, units), ConnectionCards(bulk, grids, properties, units)
     subcases = Subcases(path, control, bulk, grids, units, lambda: LoadSum(bulk, grids, elements, units, mass_unit))
     node_sets, cell_sets = _sets(control, bulk, grids, elements)
     warnings += [*control.warnings, *elements.warnings, *properties.warnings, *subcases.warnings]
