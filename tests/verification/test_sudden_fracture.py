@@ -93,3 +93,8 @@ def test_loads_that_are_no_weights_leave_the_girder_its_own_mass():
     masses, note = site_masses(site, {"fixed": 1.0, "live": 0.0})
     assert masses.sum() == pytest.approx(7850 * AREA * 8, rel=0.02)
     assert "no mass, is in 'fixed'" in note
+
+
+def test_a_peak_close_to_its_limit_asks_for_a_shorter_step():
+    found = girder({"type": "sudden-fracture", "peak_strain": 0.009, "duration": "0.17 s"}, line_load=50e3)
+    assert any("halve time_step" in warning for warning in found.warnings)

@@ -11,6 +11,7 @@ from ..results import CheckResult
 from ..trials import BEFORE, Trials
 
 _TITLE = "Sudden fracture"
+_STEP_MARGIN = 0.15  # shorter steps catch higher modes, which raise local peaks
 
 
 class SuddenFracture(SuddenRelease, OwnLiveLoad):
@@ -49,9 +50,12 @@ class SuddenFracture(SuddenRelease, OwnLiveLoad):
             found = open_ended(strains)
         else:
             found = [Criterion("amplification", response.amplification, None, place=response.place), *strains]
+        warnings = list(trials.mesh_warnings(peaks, limit))
+        if self.time_step is None and (close := [each.name for each in strains if abs(each.usage - 1) < _STEP_MARGIN]):
+            warnings.append(f"The {close[0]} is so near its limit that the time step may decide; halve time_step.")
         return replace(
             result,
             criteria=(carried, *found, peak_movement(trials, motion), energy_balance(self, motion)),
-            warnings=(*result.warnings, *(f"{_TITLE}: {text}" for text in trials.mesh_warnings(peaks, limit))),
+            warnings=(*result.warnings, *(f"{_TITLE}: {text}" for text in warnings)),
             snapshot=trials.snapshot("After a sudden fracture, at the peak of the swing", peaks),
         )
