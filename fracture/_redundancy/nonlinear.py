@@ -133,9 +133,11 @@ class NonlinearRedundancy(RedundancyKeys):
                 "where it governs the capacity has not converged; redundancy.joint_size spreads it."
             )
         warnings += _slab_warnings(site) if self.deck == "reinforced" else []
+        verdict, unchecked = verdict_of(tuple(checks)), trials.settings.details.unchecked(site)
+        warnings += unchecked if verdict == "redundant" else []
         return Redundancy(
             method="nonlinear",
-            verdict=verdict_of(tuple(checks)),
+            verdict=verdict,
             tip=site.cut.tip,
             checks=tuple(replace(check, snapshot=None) for check in checks),
             gauge_length=self.gauge_length,
@@ -146,7 +148,8 @@ class NonlinearRedundancy(RedundancyKeys):
             assumptions=(
                 "The fracture runs no further, and is released slowly unless a check follows it in time. Steel does "
                 "not tear: its plastic strain is checked afterwards, except within a gauge length of the crack.",
-                *trials.settings.details.notes(site),
+                *trials.settings.details.notes(),
+                *(unchecked if verdict != "redundant" else ()),
                 allowance.note,
                 f"A fall of {self.peak_drop:.0%} from a peak is a limit point. Load regained beyond it is not counted, "
                 "since the structure would snap through to get there.",

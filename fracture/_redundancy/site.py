@@ -66,12 +66,12 @@ class FractureSite:
     def in_patterns(self) -> list["FractureSite"]:
         """The same site with its loads in each pattern of lanes."""
 
-        def in_pattern(index: int) -> FractureSite:
-            own, finer = self.patterns[index], self._make_halved
-            halved = None if finer is None else lambda: finer().in_patterns()[index]
-            return replace(self, loads=dict(own.cases), patterns=(own,), _make_halved=halved)
+        def in_pattern(site: FractureSite, title: str) -> FractureSite:
+            own, finer = next(each for each in site.patterns if each.title == title), site._make_halved
+            halved = None if finer is None else lambda: in_pattern(finer(), title)
+            return replace(site, loads=dict(own.cases), patterns=(own,), _make_halved=halved)
 
-        return [self, *map(in_pattern, range(1, len(self.patterns)))]
+        return [in_pattern(self, each.title) for each in self.patterns] if len(self.patterns) > 1 else [self]
 
     def halved(self) -> "FractureSite":
         """The same site with shells and braces of half the size."""

@@ -58,6 +58,11 @@ def test_each_number_of_lanes_has_its_presence_factor_and_the_lanes_that_open_th
     assert opening(found["2 lanes"], "tandem") >= 0.999 * max(opening(fixed, name) for name in by_hand["loads"])
 
 
+def test_a_halved_mesh_keeps_its_pattern_of_lanes():
+    last = site_of(tables(THREE_LANES, live="tandem", lanes="search")).in_patterns()[-1]
+    assert weight(last.halved(), "tandem") == pytest.approx(weight(last, "tandem"))
+
+
 def test_a_load_model_is_searched_by_default_and_each_criterion_takes_its_worst_lanes():
     study = tables(THREE_LANES, live="code")
     study["model"] = study["model"] | {"deck": {"width": "11.5 m", "thickness": "220 mm"}}

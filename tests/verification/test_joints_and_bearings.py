@@ -129,6 +129,14 @@ def test_the_bearings_forces_are_those_of_statics():
     assert any("first must be held down" in warning for warning in found.warnings)
 
 
+def test_a_redundant_verdict_says_what_it_has_not_checked():
+    built, node, _ = composite_beam()
+    case = fracture.CrackCase(built, None, {"live": fem.LoadCase((fem.NodalLoad([node(4, 0, DEPTH)], [0, 0, -1e4]),))})
+    found = case.redundancy("nonlinear", live="live", checks=["aashto-redundancy-ii"], deck="elastic", **QUICK)
+    assert found.verdict == "redundant"
+    assert any("studs and bearings do not fail" in warning for warning in found.warnings)
+
+
 def test_the_shear_in_a_cantilever_slab_is_the_load_beyond_the_section():
     """The beam lies on the ground. The cells one depth clear of its flange lie 375 mm out, and are averaged with
     those at 625 mm."""

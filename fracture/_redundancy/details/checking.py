@@ -13,6 +13,7 @@ from .bearings import bearing_criteria
 from .deck_shear import deck_shear_criteria
 from .joints import Joints, joint_criteria
 from .keys import BearingLimits
+from .studs import deck_ties
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,19 +41,26 @@ class DetailLimits:
             found += bearing_criteria(site, self.bearings, at, unbroken)
         return found
 
-    def notes(self, site: FractureSite) -> list[str]:
-        """The strengths in use, and what is left unchecked."""
+    def notes(self) -> list[str]:
+        """The strengths in use."""
         notes = list(dict.fromkeys(group.note for group in self.joints))
         if self.joints:
             notes.append(
                 "These studs and connections take the place of rigid joints. Each holds its strength until its "
                 "deformation capacity, and has shed its load by twice that. Shear and tension share an ellipse."
             )
+        return notes
+
+    def unchecked(self, site: FractureSite) -> list[str]:
+        """A sentence on the parts of a bridge whose strength the study leaves out."""
         kinds = {group.kind for group in self.joints}
         given = {"studs": "stud" in kinds, "connections": "connection" in kinds, "bearings": bool(self.bearings)}
-        if _has_deck(site) and (missing := [f"redundancy.{key}" for key in given if not given[key]]):
-            notes.append(f"Without {', '.join(missing)}, the verdict takes it that these parts do not fail.")
-        return notes
+        ties = deck_ties(site)
+        given["studs"] |= ties.slips or not len(ties.pairs)
+        given["connections"] |= not len(site.structure.beams)
+        missing = [key for key in given if not given[key] and _has_deck(site)]
+        keys = ", ".join(f"redundancy.{key}" for key in missing)
+        return [f"The verdict takes it that the {' and '.join(missing)} do not fail; give {keys}."] if missing else []
 
 
 def detail_warnings(checks: Sequence[CheckResult]) -> list[str]:
