@@ -181,6 +181,8 @@ class SceneStates:
     """What differs between the states of one load."""
     hides_deck: bool = False
     """Whether the deck is hidden at first."""
+    opens_close: bool = False
+    """Whether it opens on the close-up."""
 
 
 @dataclass(frozen=True)
@@ -206,7 +208,7 @@ class Scene:
     supports: FloatArray | None = None
     """(supports, 3)."""
     focus: tuple[Sequence[float], float] | None = None
-    """A centre and a radius: only what lies within is drawn."""
+    """A centre and a radius: the picture closes in on what lies within."""
     towards_viewer: Sequence[float] | None = None
     """With z up. By default oblique, or face-on for a flat model."""
     caption: str = ""

@@ -9,7 +9,10 @@ import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from importlib import import_module
+from threading import Timer
 
+_IDLE_SECONDS = 0.5
 _process: subprocess.Popen[bytes] | None = None
 
 
@@ -55,7 +58,12 @@ def _serve() -> None:
     from .pictures import picture
 
     picture(Chart("", "", Axis("x", SIZE), Axis("y"), [Line((0, 1), (0, 1), "loads the fonts")]), Display())
+    # A study that is still running by then is likely to have a model to draw.
+    preload = Timer(_IDLE_SECONDS, import_module, ["pyvista"])
+    preload.start()
     while size := sys.stdin.buffer.readline():
+        preload.cancel()
+        preload.join()
         sys.stdout.buffer.write(picture(*unpack(sys.stdin.buffer.read(int(size)))).encode() + b"\n")
         sys.stdout.buffer.flush()
 

@@ -12,9 +12,10 @@ from fracspan.fracture import FlawAnalysis, FlawTable, FrontK, UncrackedStress
 from fracspan.fracture._internal import front_columns
 
 from ..._display import ANGLE, INTENSITY, SIZE, STRESS, Display, number_text
-from ..._presentation import Answer, Axis, Chart, Line, Listing, Presentation, Sheet
+from ..._presentation import Answer, Axis, Chart, Line, Listing, Presentation, Scene, Sheet
 from ..._stage import Results, Stage
 from ..array_file import write_arrays
+from .scenes import flaw_scenes
 
 STORED = "flaw.npz"
 _MOST_LINES = 6
@@ -24,7 +25,10 @@ def present(stage: Stage, found: FlawAnalysis, results: Results, display: Displa
     loads = list(found.fronts[0].k)
     load = next((name for name in loads if not getattr((stage.loads or {}).get(name), "permanent", False)), loads[0])
     has_sizes = found.table is None or bool(getattr(stage.flaw, "sizes", ()))
-    sheets, figures = [Sheet("flaw_k", front_columns(found.fronts))], list[Chart | Listing]()
+    sheets, figures = (
+        [Sheet("flaw_k", front_columns(found.fronts))],
+        list[Chart | Listing | Scene](flaw_scenes(found, load, display)),
+    )
     if found.table is not None and has_sizes:
         sheets.append(Sheet("flaw_table", front_columns(found.table.fronts)))
     if len(found.fronts[0].angles) > 2:

@@ -6,10 +6,13 @@ import numpy as np
 
 from fracspan.core import FloatArray
 from fracspan.fem import Structure
+from fracspan.fem._internal import element_shapes
 from fracspan.fracture import Redundancy
+from fracspan.fracture._internal import Snapshot
 
 from ..._display import number_text
-from ..._presentation import Axis, Scene
+from ..._presentation import Axis, Scene, SceneLoad, SceneState, SceneStates
+from ..magnification import magnification
 
 _LEAST_STRAIN = 1e-5  # a hundredth of a typical yield strain
 _FROM_ABOVE = (-0.5, -1.0, 0.4)  # the whole is seen from below
@@ -30,15 +33,18 @@ def scenes(found: Redundancy) -> list[Scene]:
     faces = np.concatenate([structure.quads.nodes, structure.triangles.nodes[:, [0, 1, 2, 2]]])
     shell_parts = np.concatenate([structure.quads.parts, structure.triangles.parts])
     steel = np.array([part.on_bare_steel for part in structure.parts])[shell_parts]
-    largest, size = float(np.linalg.norm(moved, axis=1).max()), float(np.linalg.norm(np.ptp(structure.nodes, axis=0)))
-    scale = float(f"{0.02 * size / largest:.1g}") if largest else 1.0
+    size, shapes = float(np.linalg.norm(np.ptp(structure.nodes, axis=0))), element_shapes(structure)
+    scale = magnification(moved, 0.02 * size)
     caption = f"Displacements are scaled by {number_text(scale)}." + ("" if steel.all() else " The deck is left out.")
     points = structure.nodes + scale * moved
     whole = Scene(snapshot.title, points, faces[steel], bars=structure.beams.nodes, caption=caption)
+    undeformed = Scene("The broken structure", structure.nodes, faces, bars=structure.beams.nodes, shapes=shapes)
+    whole = replace(whole, shapes=shapes.of_faces(steel), interactive=_states(found, snapshot, undeformed, size))
     on_faces, on_bars = values[: len(faces)][steel], values[len(faces) :]
     if found.method == "screening":
-        legend = Axis(name.replace("gauge_", "").replace("_", " ").capitalize(), limits=(0.0, 1.0))
-        return [replace(whole, values=on_faces, legend=legend, caption=f"{caption} The colours stop at 1.")]
+        legend = _ratio_legend(name)
+        caption += " The colours stop at 1."
+        return [replace(whole, values=on_faces, bar_values=on_bars, legend=legend, caption=caption)]
     if not (top := max(on_faces.max(initial=0), on_bars.max(initial=0))) > _LEAST_STRAIN:
         return [replace(whole, caption=f"No steel has yielded. {caption}")]
     shown = np.concatenate([steel, np.ones(len(on_bars), dtype=bool)])
@@ -46,13 +52,47 @@ def scenes(found: Redundancy) -> list[Scene]:
         whole,
         values=np.where(on_faces > _LEAST_STRAIN, on_faces, np.nan),
         bar_values=np.where(on_bars > _LEAST_STRAIN, on_bars, np.nan),
-        legend=Axis("Plastic strain over the gauge length", log=True, limits=(_LEAST_STRAIN, max(top, 1e-3))),
+        legend=_strain_legend(top),
         caption=f"What has not yielded is grey. {_yielded(structure, values * shown)} {caption}",
     )
     cell = int(np.argmax(values * shown))
     centre = points[faces[cell] if cell < len(faces) else structure.beams.nodes[cell - len(faces)]].mean(axis=0)
     close = replace(whole, title="Close to the largest strain", focus=(centre, _CLOSE_UP * size), caption="")
-    return [whole, close if steel.all() else replace(close, towards_viewer=_FROM_ABOVE)]
+    return [whole, replace(close, towards_viewer=None if steel.all() else _FROM_ABOVE, interactive=False)]
+
+
+def _ratio_legend(field: str) -> Axis:
+    return Axis(field.replace("gauge_", "").replace("_", " ").capitalize(), limits=(0.0, 1.0))
+
+
+def _strain_legend(top: float) -> Axis:
+    return Axis("Plastic strain over the gauge length", log=True, limits=(_LEAST_STRAIN, max(top, 1e-3)))
+
+
+def _states(found: Redundancy, first: Snapshot, scene: Scene, size: float) -> SceneStates:
+    """Each state that was kept, with the steps to collapse where there are some."""
+    loads, count = [], len(scene.faces)
+    for snapshot in sorted(found.snapshots.values(), key=lambda each: each is not first):
+        has_steps = snapshot is found.snapshots.get("damaged") and bool(getattr(found, "steps", ()))
+        steps = found.steps if has_steps else (snapshot,)
+        name = next(iter(snapshot.cells))
+        fields = [step.cells[name] for step in steps]
+        legend = _ratio_legend(name)
+        if found.method != "screening":
+            legend = _strain_legend(float(np.max(fields)))
+            fields = [np.where(field > _LEAST_STRAIN, field, np.nan) for field in fields]
+        states = [
+            SceneState(step.title * has_steps, field[:count], field[count:], step.displacements[:, :3])
+            for step, field in zip(steps, fields, strict=True)
+        ]
+        scale = magnification(steps[-1].displacements[:, :3], 0.02 * size)
+        title = "Broken, loaded to collapse" if has_steps else snapshot.title
+        loads.append(SceneLoad(title, states, len(states) - 1, legend, magnification=scale))
+    if found.crack:
+        points = np.concatenate(found.crack)
+        scene = replace(scene, focus=(points.mean(axis=0), 0.8 * float(np.linalg.norm(np.ptp(points, axis=0)))))
+    caption = "" if found.method == "screening" else "What has not yielded is grey."
+    return SceneStates(replace(scene, caption=caption), loads, "Step", hides_deck=True)
 
 
 def _yielded(structure: Structure, strains: FloatArray) -> str:

@@ -115,4 +115,5 @@ def _scene(found: FoundPath, drawing: Drawing) -> Scene:
         crack=[line.points for line in found.lines],
         focus=focus,
         caption="The path is red. The shells along it were meshed anew.",
+        shapes=drawing.shapes,
     )

@@ -151,8 +151,9 @@ def _scenes(found: HotSpots, drawing: Drawing) -> list[Scene]:
         supports=drawing.supports,
         labels=[(spot.point, str(number)) for number, spot in enumerate(found.spots, 1)],
         caption="The numbers are those of the table. A red line shows the way in which each crack would set out.",
+        shapes=drawing.shapes,
     )
     nearest = float(np.linalg.norm(drawing.points[drawing.faces] - worst.point, axis=2).max(axis=1).min())
     focus = (worst.point.tolist(), max(radius, 2 * nearest))
     close = replace(whole, title="The worst hot spot", crack=ticks(radius / 5), arrows=None, focus=focus, caption="")
-    return [whole, close]
+    return [whole, replace(close, interactive=False)]

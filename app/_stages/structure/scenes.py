@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,10 +14,13 @@ from fracspan.fracture import AppliedLoad, BuiltModel
 from fracspan.fracture._internal import CrackedState, CrackFields
 
 from ..._display import SIZE, STRESS, Display, number_text
-from ..._presentation import Axis, Scene
+from ..._presentation import Axis, Scene, SceneLoad, SceneState, SceneStates
+from ..magnification import magnification
 from .result import Drawing
 
 _MOST_ARROWS = 400
+_PLAIN_BEAMS = " Beam elements are grey, whatever their stress."
+_FIELD = "von Mises stress at the surface"
 
 
 def draw(model: BuiltModel, loads: Mapping[str, AppliedLoad]) -> Drawing:
@@ -60,32 +64,29 @@ def _round_the_path(drawing: Drawing) -> tuple[Sequence[float], float]:
 
 def model_scenes(drawing: Drawing, loads: Sequence[str], *, close_up: bool = False) -> list[Scene]:
     """The model under each of the loads that has forces to show, and at least once."""
-    shown = [load for load in loads if len(drawing.arrows[load])]
+    model = Scene(
+        "The model",
+        drawing.points,
+        drawing.faces,
+        bars=drawing.beams,
+        crack=drawing.path,
+        supports=drawing.supports,
+        caption="The crack's path is red and the supports are green.",
+        shapes=drawing.shapes,
+        interactive=False,
+    )
     scenes = [
-        Scene(
-            "The model" if load is None else f"The model under {load}",
-            drawing.points,
-            drawing.faces,
-            bars=drawing.beams,
-            crack=drawing.path,
-            arrows=None if load is None else drawing.arrows[load],
-            supports=drawing.supports,
-            caption="The crack's path is red and the supports are green.",
-        )
-        for load in list[str | None](shown) or [None]
-    ]
+        replace(model, title=f"The model under {load}", arrows=drawing.arrows[load])
+        for load in loads
+        if len(drawing.arrows[load])
+    ] or [model]
+    focus = _round_the_path(drawing) if drawing.path else None
+    names = dict.fromkeys([*loads, *drawing.arrows])
+    each_load = [SceneLoad(load, [SceneState("")], arrows=drawing.arrows[load]) for load in names]
+    caption = f"{model.caption} Arrows are the largest nodal forces, without self-weight."
+    scenes[0] = replace(scenes[0], interactive=SceneStates(replace(model, focus=focus, caption=caption), each_load))
     if close_up:
-        focus = _round_the_path(drawing)
-        scenes.append(
-            Scene(
-                "The mesh at the crack",
-                drawing.points,
-                drawing.faces,
-                bars=drawing.beams,
-                crack=drawing.path,
-                focus=focus,
-            )
-        )
+        scenes.append(replace(model, title="The mesh at the crack", supports=None, focus=focus, caption=""))
     return scenes
 
 
@@ -96,6 +97,7 @@ def field_scenes(fields: CrackFields, drawing: Drawing, state: CrackedState, dis
     mouth = drawing.path[0][0]
     centre, radius = (state.tip + mouth) / 2, max(0.9 * float(np.linalg.norm(state.tip - mouth)), 0.6 * state.length)
     near = np.linalg.norm(fields.points - centre, axis=1) < radius
+    near[np.linalg.norm(fields.points - state.tip, axis=1).argmin()] = True
     scenes = []
     for title, nodes, reach in (
         ("Deformed shape and stress", np.ones(len(near), bool), size / 2),
@@ -103,23 +105,51 @@ def field_scenes(fields: CrackFields, drawing: Drawing, state: CrackedState, dis
     ):
         is_whole = nodes is not near
         moved = state.displacements - (0.0 if is_whole else state.displacements[nodes].mean(axis=0))
-        largest = float(np.linalg.norm(moved[nodes], axis=1).max())
-        scale = float(f"{0.06 * reach / largest:.1g}") if largest else 1.0
-        top = _upper_stress(fields, state.von_mises, nodes)
+        scale = magnification(moved[nodes], 0.06 * reach)
         scenes.append(
             Scene(
                 title,
                 fields.points + scale * moved,
                 fields.faces,
                 state.von_mises,
-                Axis("von Mises stress at the surface", STRESS, limits=(0.0, top)),
+                Axis(_FIELD, STRESS, limits=(0.0, _upper_stress(fields, state.von_mises, nodes))),
                 bars=fields.beams,
                 focus=None if is_whole else (centre, radius),
                 caption=f"Under {which}. Displacements are drawn {number_text(scale)} times their size. "
-                "The colours stop short of the peak at the tip.",
+                "The colours stop short of the peak at the tip." + _PLAIN_BEAMS * bool(len(fields.beams)),
+                shapes=fields.shapes,
+                interactive=is_whole and _field_states(fields, drawing, state, display),
             )
         )
     return scenes
+
+
+def _field_states(fields: CrackFields, drawing: Drawing, first: CrackedState, display: Display) -> SceneStates:
+    """Every load at each crack length that was kept. A load keeps one scale of colour and of displacement."""
+    size, loads = float(np.linalg.norm(np.ptp(fields.points, axis=0))), []
+    edges = np.stack([fields.faces, np.roll(fields.faces, -1, axis=1)], axis=2).reshape(-1, 2)
+    lips = edges[np.isin(edges, fields.pairs).all(axis=1)]
+
+    def shown(state: CrackedState) -> SceneState:
+        gaps = np.linalg.norm(np.diff(state.displacements[fields.pairs], axis=1)[:, 0], axis=1)
+        is_open = np.isin(lips, fields.pairs[gaps > 1e-6 * gaps.max(initial=0)]).any(axis=1)
+        return SceneState(display.text(state.length, SIZE), state.von_mises, None, state.displacements, lips[is_open])
+
+    for name in dict.fromkeys([first.load, *(state.load for state in fields.states)]):
+        states = sorted((state for state in fields.states if state.load == name), key=lambda state: state.length)
+        place = next((place for place, state in enumerate(states) if state is first), 0)
+        top = _upper_stress(fields, states[place].von_mises, np.ones(len(fields.points), bool))
+        scale = magnification(states[place].displacements, 0.015 * size)
+        legend = Axis(_FIELD, STRESS, limits=(0.0, top))
+        title = name
+        loads.append(SceneLoad(title, [shown(state) for state in states], place, legend, magnification=scale))
+    caption = (
+        "The open crack is red. A moving load stands where its K is largest, and the stress at the tip itself depends "
+        "on the mesh." + (f" Only {first.load} was kept at several crack lengths." if len(loads) > 1 else "")
+    ) + _PLAIN_BEAMS * bool(len(fields.beams))
+    scene = Scene("Stress as the crack grows", fields.points, fields.faces, bars=fields.beams, caption=caption)
+    scene = replace(scene, supports=drawing.supports, focus=_round_the_path(drawing), shapes=fields.shapes)
+    return SceneStates(scene, loads, "Crack length")
 
 
 def _upper_stress(fields: CrackFields, stress: FloatArray, nodes: np.typing.NDArray[np.bool_]) -> float | None:
