@@ -41,8 +41,8 @@ def nearest_triangles(corners: FloatArray, width: int, height: int) -> tuple[Int
     for some in np.array_split(np.arange(len(own)), 1 + lengths.sum() // _PIXELS_AT_ONCE):
         covered = _runs(pixels[some], np.ones_like(some), lengths[some])
         np.maximum.at(nearest, covered, _runs(keys[some], slopes[some], lengths[some]))
-    nearest = nearest.reshape(height, width)
-    return (nearest & (2**_ID_BITS - 1)) - 1, (nearest >> _ID_BITS) / _DEPTH_STEPS + farthest
+    image = nearest.reshape(height, width)
+    return (image & (2**_ID_BITS - 1)) - 1, (image >> _ID_BITS) / _DEPTH_STEPS + farthest
 
 
 def _runs(starts: IntArray, steps: IntArray, lengths: IntArray) -> IntArray:

@@ -27,7 +27,7 @@ class _Arrays:
         self.chunks: list[bytes] = []
 
     def whole(self, values: IntArray, **coding: float) -> dict[str, Any]:
-        steps = np.diff(values.T.ravel().astype(np.int32), prepend=np.int32(0))
+        steps: Any = np.diff(values.T.ravel().astype(np.int32), prepend=np.int32(0))
         folded = ((steps << 1) ^ (steps >> 31)).astype("<i4")
         start = sum(map(len, self.chunks))
         self.chunks.append(folded.view(np.uint8).reshape(-1, 4).T.tobytes())

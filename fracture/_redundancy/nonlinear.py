@@ -25,12 +25,13 @@ from .details.studs import stud_joints
 from .judging import judge, needs_capacity
 from .keys import RedundancyKeys, sum_name
 from .protocols import RedundancyCheck
-from .results import CheckResult, LoadSharing, Redundancy, verdict_of
+from .results import CheckResult, LoadSharing, Redundancy, Snapshot, verdict_of
 from .sharing import cross_section
 from .site import FractureSite
 from .trials import Trials, TrialSettings
 
 _Bow = Annotated[Number, Field(ge=0, le=0.1)]
+_KEPT_STEPS = 9
 _STRAIN_ALLOWANCE = 0.25
 _STRAIN_CHANGES = ("change in plastic strain", "change in concrete strain")
 
@@ -145,6 +146,7 @@ class NonlinearRedundancy(RedundancyKeys):
             damaged=capacities.get("damaged"),
             sharing=_sharing(trials),
             snapshots=snapshots,
+            steps=_steps_to_collapse(trials),
             assumptions=(
                 "The fracture runs no further, and is released slowly unless a check follows it in time. Steel does "
                 "not tear: its plastic strain is checked afterwards, except within a gauge length of the crack.",
@@ -269,6 +271,22 @@ def _uncracked(part: fem.Part) -> fem.Part:
     if isinstance(section, fem.ShellSection):
         return replace(part, section=replace(section, material=material, rebar=(), cracked_across=None))
     return replace(part, section=replace(section, material=material))
+
+
+def _steps_to_collapse(trials: Trials) -> tuple[Snapshot, ...]:
+    """Evenly through the last phase of the broken run, with its peak."""
+    if (run := trials.known_collapse(damaged=True)) is None:
+        return ()
+    phase, kept = run.phases[-1], []
+    peak = int(np.argmax(phase.factors))
+    for index in sorted({peak, *np.linspace(0, len(phase.steps) - 1, _KEPT_STEPS).round().astype(int).tolist()}):
+        step = phase.steps[index]
+        title = f"{step.factor:.0%} of the {'fracture' if phase.name == 'fracture' else 'dead load'}"
+        title = f"{step.factor:.3g} × {trials.live()}" if phase.name == "live" else title
+        title += ", the highest" if index == peak else ", past the peak" * (index > peak)
+        strain = trials.site.gauge.average(trials.cells(step, "plastic_strain"))
+        kept.append(Snapshot(title, step.displacements, {"gauge_plastic_strain": strain}))
+    return tuple(kept)
 
 
 def _sharing(trials: Trials) -> LoadSharing | None:

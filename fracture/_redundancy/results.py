@@ -258,6 +258,8 @@ class Redundancy(Displayed):
     """What the analysis took for granted, in sentences."""
     warnings: tuple[str, ...] = ()
     """What a reader must be told."""
+    steps: tuple[Snapshot, ...] = ()
+    """Up to ten states of the broken structure on its way to collapse, each with its plastic strain alone."""
 
     @property
     def governing(self) -> tuple[CheckResult, Criterion] | None:

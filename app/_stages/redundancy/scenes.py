@@ -73,7 +73,7 @@ def _states(found: Redundancy, first: Snapshot, scene: Scene, size: float) -> Sc
     """Each state that was kept, with the steps to collapse where there are some."""
     loads, count = [], len(scene.faces)
     for snapshot in sorted(found.snapshots.values(), key=lambda each: each is not first):
-        has_steps = snapshot is found.snapshots.get("damaged") and bool(getattr(found, "steps", ()))
+        has_steps = snapshot is found.snapshots.get("damaged") and bool(found.steps)
         steps = found.steps if has_steps else (snapshot,)
         name = next(iter(snapshot.cells))
         fields = [step.cells[name] for step in steps]
