@@ -13,6 +13,7 @@ HEADLINES = {
     "reliability.years_to_target": "Years to the target β",
     "reliability.assured_years_to_target": "The same, less its sampling error",
     "reliability.median_cycles": "Median cycles",
+    "register.pf": "Chance that any detail fails",
     "redundancy.verdict": "Redundancy",
     "inspection.best.expected_cost": "Cost of the best plan",
     "inspection.best.meets_target": "It meets the target",
@@ -25,6 +26,7 @@ _RISKS = (
     "lifecycle.unmanaged_pf",
     "inspection.best.expected_cost",
     "largest_k_mpa_sqrt_m",
+    "register.pf",
 )
 """Runs are ranked by the first of these that all of them have."""
 

@@ -17,12 +17,15 @@ from .._case import CrackCase, _as_loads, _as_model
 from .._crack import crack_for
 from .._curve import KCurve
 from .._model import BuiltModel, Load
-from .curves import CurveJob, k_curves
+from .curves import CurveJob, is_even, k_curves
 from .gauges import DetailGauge, SectionGauges
 from .keys import MOST_DETAILS, BridgeDetail, ListedDetail
 from .reading import listed_details, name_key
 from .sites import DetailSite, finder_of
 from .stresses import DetailStress, fixed_in_place, read_stresses
+
+_SAME_SECTION = 1.0
+"""In m. Fractures of one flange that are closer than this are one."""
 
 
 @dataclass(frozen=True)
@@ -207,6 +210,16 @@ class RegisterCase(Displayed):
         return (
             None if crack is None else CrackCase(self._finder.model, crack_for(self._finder.model, crack), self._loads)
         )
+
+    def _breaks_alike(self, name: str, other: str, loads: Sequence[str]) -> bool:
+        """Whether two details lie at one section of one flange, or at mirror images of it under these loads."""
+        first, second = (self._sites[each].fracture for each in (name, other))
+        if first is None or second is None or first.position is None or second.position is None:
+            return first is not None and first == second
+        if first.flange != second.flange or abs(first.position - second.position) >= _SAME_SECTION:
+            return False
+        twin = self._finder.mirror_image(first) if all(is_even(self._loads[load]) for load in loads) else None
+        return second.girder in (first.girder, (twin or first).girder)
 
     def _is_permanent(self, name: str) -> bool:
         load = self._loads[name]

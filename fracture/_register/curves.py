@@ -38,10 +38,11 @@ class CurveJob:
         own, others = self.stress, other.stress
         pairs = (own.highest, others.highest), (own.lowest, others.lowest), (own.dead, others.dead)
         is_alike = all(math.isclose(a, b, rel_tol=_ALIKE, abs_tol=_ALIKE * own.range) for a, b in pairs)
-        return self.mirror_image == other.crack and is_alike and all(map(_is_even, self.loads.values()))
+        return self.mirror_image == other.crack and is_alike and all(map(is_even, self.loads.values()))
 
 
-def _is_even(load: Any) -> bool:
+def is_even(load: Any) -> bool:
+    """Whether a load treats the two sides of a bridge alike."""
     if hasattr(load, "lanes"):
         return load.lanes in (None, "all") and getattr(load, "offset", None) is None
     return hasattr(load, "self_weight") and load.direction is None

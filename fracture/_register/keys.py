@@ -18,7 +18,10 @@ _PARTS = {"bottom": "bottom-flange", "lower": "bottom-flange", "top": "top-flang
 
 
 def _text(given: Any) -> Any:
-    return f"{given:g}" if type(given) in (int, float) else given
+    """On one line, with single blanks."""
+    if isinstance(given, str) and not given.strip():
+        raise ValueError("it is empty")
+    return " ".join(str(given).split()) if type(given) in (int, float) or isinstance(given, str) else given
 
 
 def _part(given: Any) -> Any:
@@ -30,7 +33,7 @@ def _vector(given: Any) -> Any:
     return _AXES.get(given.strip(" +-").casefold(), given) if isinstance(given, str) else given
 
 
-_Text = Annotated[str, StringConstraints(strip_whitespace=True, pattern=r"^[^\n\r]+$", max_length=120)]
+_Text = Annotated[str, StringConstraints(max_length=120)]
 
 
 class BridgeDetail(Parameters):

@@ -7,6 +7,7 @@ from typing import Any
 from fracspan.core import InputError, Table, read_table
 
 from .keys import MOST_DETAILS, BridgeDetail, ListedDetail
+from .sites import names_text
 
 _TEXTS = {
     "name": ("name", "detail", "detail name", "id", "detail id", "label"),
@@ -51,6 +52,9 @@ def listed_details(given: Any) -> tuple[list[ListedDetail], tuple[str, ...]]:
         if (earlier := found.setdefault(name_key(detail.name), listed)) is not listed:
             first = earlier.row.removeprefix("details: ")
             raise InputError(f"{listed.row}: the name is repeated; the first is at {first}")
+    placed = [each.keys for each in found.values() if each.keys.position is not None]
+    if (unsaid := [each.name for each in placed if each.girder is None]) and len(unsaid) < len(placed):
+        warnings += (f"No girder is given for {names_text(unsaid)}, so the right one, G1, is taken.",)
     return list(found.values()), warnings
 
 
@@ -68,7 +72,7 @@ def _rows(table: Table) -> list[tuple[int, dict[str, Any]]]:
         if key != "name" and has(names):
             columns[key] = [None if cell.casefold() in _NOTHING else cell for cell in table.texts(table.choose(*names))]
     if "girder" in columns:
-        columns["girder"] = [cell and re.sub(r"(?i)^girder\s*|[.,]0+$", "", cell) for cell in columns["girder"]]
+        columns["girder"] = [cell and _girder(table, cell) for cell in columns["girder"]]
     has_points = all(table.has(axis) for axis in "xyz")
     for key, names in _LENGTHS.items():
         if has(names := (*names, "x") if key == "position" and not has_points else names):
@@ -89,6 +93,11 @@ def _rows(table: Table) -> list[tuple[int, dict[str, Any]]]:
         (line, {key: cells[row] for key, cells in columns.items() if cells[row] is not None})
         for row, line in enumerate(table.lines)
     ]
+
+
+def _girder(table: Table, cell: str) -> str | int:
+    number = table.number_in(cell)
+    return int(number) if number is not None and number.is_integer() else re.sub(r"(?i)^girder\s*", "", cell)
 
 
 def _numbers(table: Table, name: str, unit: str | None) -> list[float | None]:

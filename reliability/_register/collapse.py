@@ -15,8 +15,6 @@ from .results import RankedDetail
 if TYPE_CHECKING:
     from fracspan.fracture import Redundancy, RegisterCase
 
-_SAME_SECTION = 1.0
-"""In m. Fractures of one flange that are closer than this are one."""
 _Chance = tuple[float, Literal["analysed", "at most", "assumed"]]
 
 
@@ -34,11 +32,13 @@ def with_collapse(
         return [replace(each, collapse_given_fracture=stated, collapse_basis="stated") for each in details], []
     alone: dict[str, Any] = {"locations": ()}
     method = {**method, **alone} if isinstance(method, Mapping) else method.model_copy(update=alone)
+    live = str(method.get("live") if isinstance(method, Mapping) else method.live)
+    loads = [case._load_name(live, "redundancy.live"), *dead]
     broken: dict[str, _Chance] = {}
     warnings: dict[str, None] = {}
 
     def known(name: str) -> _Chance | None:
-        return next((chance for other, chance in broken.items() if _same_section(case, name, other)), None)
+        return next((chance for other, chance in broken.items() if case._breaks_alike(name, other, loads)), None)
 
     for detail in details:
         is_wanted = detail.keys.crack is not None or (most > 0 and not detail.is_exempt)
@@ -65,14 +65,6 @@ def with_collapse(
         replace(detail, collapse_given_fracture=chance, collapse_basis=basis)
         for detail, (chance, basis) in zip(details, chances, strict=True)
     ], list(warnings)
-
-
-def _same_section(case: "RegisterCase", name: str, other: str) -> bool:
-    first, second = (case._sites[each].fracture for each in (name, other))
-    if first is None or second is None or first.position is None or second.position is None:
-        return first is not None and first == second
-    is_alike = (first.girder, first.flange) == (second.girder, second.flange)
-    return is_alike and abs(first.position - second.position) < _SAME_SECTION
 
 
 def _chance(found: "Redundancy", method: Any, system: System) -> _Chance:
