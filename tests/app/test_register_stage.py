@@ -94,7 +94,10 @@ def test_a_bad_row_is_refused_with_its_line_before_any_work(tmp_path, row, fault
         ({"register": {"categories": {"gusset": "D"}}}, "register.categories: the model has no detail of the kind"),
         ({"loads": {"truck": {"type": "lane"}}}, "loads.truck: it stands where it is worst for one crack"),
         ({"traffic": {"load": "truck", "adtt": 9, "stress_range": "9 MPa"}}, "register.measured_at: "),
-        ({"sn_curves": {"stress_ranges": ["40 MPa", "80 MPa"]}}, r"add the table \[crack\]"),
+        (
+            {"sn_curves": {"stress_ranges": ["40 MPa"]}, "life": {"type": "s-n", "category": "E"}},
+            r"add the table \[crack\]",
+        ),
         ({"flaw": {"type": "handbook"}}, r"flaw: .*add the table \[crack\]"),
     ],
 )
