@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
     from fracspan.fracture import Redundancy
     from fracspan.reliability import Assessment, LifeAssessment, Register, SNCurveSet, SystemReliability, TrafficCycles
-    from fracspan.reliability.planning import InspectionPlan, LifecycleAnalysis
+    from fracspan.reliability.planning import InspectionPlan, LifecycleAnalysis, RegisterPlan
 
     from .._stages.fit.stage import FitResult
     from .._stages.structure.result import StructureResult
@@ -52,8 +52,8 @@ class _TypedResults:
     """The chance of collapse."""
     register: Register | None = None
     """Every detail, the worst first."""
-    inspection: InspectionPlan | None = None
-    """The inspection plan."""
+    inspection: InspectionPlan | RegisterPlan | None = None
+    """The inspection plan, or the visits to the register."""
     lifecycle: LifecycleAnalysis | None = None
     """The condition states, and the cost of each strategy."""
 

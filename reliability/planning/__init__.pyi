@@ -15,6 +15,9 @@ from ._pod_files import HitMissPod, SignalResponsePod, TabulatedPod
 from ._pod_fit import PodFit, fit_hit_miss, fit_signal_response
 from ._problem import InspectionProblem, Technique
 from ._record import InspectionRecord, Observation
+from ._register.groups import LikeDetails
+from ._register.plan import plan_register
+from ._register.results import RegisterPlan, VisitPlan
 from ._renewal import PricedPlan
 from ._rule import InspectionRule, RuleLimit
 from ._schedule import ScheduleChoice
@@ -50,6 +53,7 @@ __all__ = [
     "Lifecycle",
     "LifecycleAnalysis",
     "LifecycleCosts",
+    "LikeDetails",
     "LogLogisticPod",
     "LognormalPod",
     "Observation",
@@ -57,6 +61,7 @@ __all__ = [
     "PodFit",
     "PricedPlan",
     "RecordEntry",
+    "RegisterPlan",
     "Repair",
     "RuleLimit",
     "SampledLives",
@@ -68,9 +73,11 @@ __all__ = [
     "TabulatedPod",
     "Technique",
     "Treatment",
+    "VisitPlan",
     "analyse_lifecycle",
     "fit_hit_miss",
     "fit_signal_response",
     "plan_inspections",
+    "plan_register",
     "sample_detail",
 ]

@@ -1,7 +1,8 @@
 """What the sampled lives foretell year by year, in the forms that other scheduling tools take."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -33,6 +34,8 @@ class Forecast:
     """The chance of each of s states, shape (t, s)."""
     transitions: FloatArray
     """From each date to the next, shape (t − 1, s, s). A state that no history is in keeps to itself."""
+    standard_errors: Mapping[str, FloatArray] = field(default_factory=dict)
+    """The sampling errors of "pf", "hazard", "states" and "transitions", each in the shape of those."""
 
 
 def forecast(lives: SampledLives, start: float, horizon: float, state_sizes: tuple[float, ...] = ()) -> Forecast:
@@ -49,15 +52,35 @@ def forecast(lives: SampledLives, start: float, horizon: float, state_sizes: tup
     count = len(entries) + 1
     now = (entries <= years[0]).sum(axis=0)
     states, transitions = [np.bincount(now, lives.weights, count)], []
+    batches = np.zeros(len(lives), dtype=int) if lives.batches is None else lives.batches
+    shape, by_batch = (int(batches.max()) + 1, count, count), []
     for year in years[1:]:
         before, now = now, (entries <= year).sum(axis=0)
-        moves = np.bincount(before * count + now, lives.weights, count**2).reshape(count, count)
+        cells = (batches * count + before) * count + now
+        by_batch.append(np.bincount(cells, lives.weights, math.prod(shape)).reshape(shape))
+        moves = by_batch[-1].sum(axis=0)
         held = moves.sum(axis=1, keepdims=True)
         transitions.append(np.where(held > 0, moves / np.where(held > 0, held, 1), np.eye(count)))
         states.append(moves.sum(axis=0))
+    errors = _standard_errors(np.stack(by_batch, axis=1).astype(float))
     return Forecast(
-        years, pf, beta_of(pf), hazard, size_quantiles, state_sizes, np.array(states), np.array(transitions)
+        years, pf, beta_of(pf), hazard, size_quantiles, state_sizes, np.array(states), np.array(transitions), errors
     )
+
+
+def _standard_errors(moves: FloatArray) -> dict[str, FloatArray]:
+    """From the weight that each replicate moves between states in each year, shape (r, t − 1, s, s)."""
+
+    def of_ratio(part: FloatArray, whole: FloatArray) -> FloatArray:
+        total = np.maximum(whole.sum(axis=0), 1e-300)
+        squares = (((part - part.sum(axis=0) / total * whole) / total) ** 2).sum(axis=0)
+        return np.asarray(np.sqrt(squares * len(moves) / max(len(moves) - 1, 1)))
+
+    held = np.concatenate([moves[:, :1].sum(axis=3), moves.sum(axis=2)], axis=1)
+    states = of_ratio(held, held.sum(axis=2, keepdims=True))
+    hazard = of_ratio(moves[:, :, :-1, -1].sum(axis=2), held[:, :-1, :-1].sum(axis=2))
+    transitions = of_ratio(moves, moves.sum(axis=3, keepdims=True))
+    return {"pf": states[:, -1], "hazard": np.r_[np.nan, hazard], "states": states, "transitions": transitions}
 
 
 def state_entries(lives: SampledLives, state_sizes: tuple[float, ...]) -> FloatArray:

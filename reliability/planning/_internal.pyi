@@ -1,5 +1,6 @@
 from ._fixed_interval import IntervalCost, choose_interval
 from ._forecast import SIZE_SHARES, due_year, forecast
+from ._handoff import handed_over
 from ._markov.calibration import fit_to_failures, fit_to_growth, fit_to_quantiles
 from ._markov.keys import Lifecycle
 from ._markov.strategies import Comparison, price_strategies
@@ -8,6 +9,7 @@ from ._pod import ConstantPod, size_found
 from ._pod_files import FittedPod
 from ._problem import CumulativeTraffic, Repairable
 from ._record import InspectionRecord, Observation
+from ._register.plan import checked_register_horizon
 from ._renewal import Renewal
 from ._rule import A_DAY, USUAL_YEARS
 from ._sampling import sample_lives
@@ -29,6 +31,7 @@ __all__ = [
     "Repairable",
     "ScheduleRules",
     "checked_horizon",
+    "checked_register_horizon",
     "choose_interval",
     "choose_schedule",
     "due_year",
@@ -36,6 +39,7 @@ __all__ = [
     "fit_to_growth",
     "fit_to_quantiles",
     "forecast",
+    "handed_over",
     "price_strategies",
     "sample_lives",
     "size_found",

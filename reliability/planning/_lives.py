@@ -141,6 +141,12 @@ class SampledLives:
         """
         if len(self) <= count:
             return self
+        return replace(self.take(*self.strata(count, horizon, danger)), batches=None)
+
+    def strata(
+        self, count: int, horizon: float, danger: FloatArray | None, offset: float = 0.5
+    ) -> tuple[IntArray, FloatArray]:
+        """Which histories `condensed` keeps, and their weights. Another `offset`, from 0 to 1, picks others."""
         effort = np.where(self.failure_years <= horizon, 1.0, 0.3)
         effort, kinds = effort / effort.sum(), np.zeros(len(self))
         if danger is not None and (risk := self.weights @ danger) > 0:
@@ -158,8 +164,8 @@ class SampledLives:
         totals = np.bincount(strata, self.weights[order])
         shares = np.cumsum(self.weights[order] / np.maximum(totals, 1e-300)[strata])
         start = np.r_[0.0, shares][edges[:-1]]
-        picks = np.searchsorted(shares, start + (0.5 + _GOLDEN * np.arange(len(totals))) % 1)
-        return replace(self.take(order[np.clip(picks, edges[:-1], edges[1:] - 1)], totals.astype(float)), batches=None)
+        picks = np.searchsorted(shares, start + (offset + _GOLDEN * np.arange(len(totals))) % 1)
+        return order[np.clip(picks, edges[:-1], edges[1:] - 1)], totals.astype(float)
 
     @property
     def _growth(self) -> tuple[FloatArray, FloatArray]:

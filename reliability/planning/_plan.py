@@ -20,7 +20,7 @@ from ._record import InspectionRecord, Observation
 from ._rule import Governing, next_due
 from ._schedule import ScheduleChoice
 
-_FIRST_SEEN = 0.75  # the share of its life after which a test beam's crack was first seen (Chung, section 5.3.1)
+FIRST_SEEN = 0.75  # the share of its life after which a test beam's crack was first seen (Chung, section 5.3.1)
 _FORECAST_YEARS = 100.0
 _TASK = "Sampling crack histories"
 
@@ -64,10 +64,9 @@ class InspectionPlan:
         problem = self.problem
         if isinstance(self.choice, IntervalChoice):
             return (self.choice.best() or self.choice.safest()).interval_years
-        last = problem.start if problem.last_inspection is None else problem.last_inspection
         if self.choice is None:
-            return 0.0 if self.due_year is None else min(self.due_year, problem.horizon) - last
-        return float(np.diff([last, *self.choice.best.years, problem.horizon]).max())
+            return 0.0 if self.due_year is None else problem.longest_gap((), min(self.due_year, problem.horizon))
+        return problem.longest_gap(self.choice.best.years, problem.horizon)
 
     def __repr__(self) -> str:
         shown = [] if self.due_year is None else [f"due_year={self.due_year:.4g}"]
@@ -131,10 +130,13 @@ def plan_inspections(
     new, lives, renewed = _histories(planner, detail, planner.samples, planner.seed)
     progress(_TASK, 1.0)
     last = horizon if math.isfinite(horizon) else planner.age_years + _FORECAST_YEARS
+    if (collapse := planner.collapse_given_fracture) == "system":
+        assert system is not None
+        collapse = system.collapse_given_fracture
     problem = InspectionProblem(
         lives,
-        _techniques(planner),
-        _failure_cost(planner, system),
+        techniques_of(planner, planner.costs.access),
+        failure_cost(planner, collapse),
         repair_cost=planner.costs.repair,
         repairable=_repairable(planner),
         start=planner.age_years,
@@ -183,7 +185,14 @@ def checked_horizon(
     if planner.collapse_given_fracture == "system" and not has_system:
         raise InputError('collapse_given_fracture: "system" needs the system reliability; or give the probability')
     constant = {isinstance(method.pod, ConstantPod) for method in planner.methods.values()}
-    if len(constant) == 2 and planner.repairable_size is None and planner.repairable_from_life_share is None:
+    if planner.first_seen_size is not None and not is_register:
+        raise InputError("first_seen_size: this is for the plan of a register")
+    if (
+        len(constant) == 2
+        and not is_register
+        and planner.repairable_size is None
+        and planner.repairable_from_life_share is None
+    ):
         raise InputError("repairable_size: this is required where only some methods have a detection curve")
     planner._check_against(horizon, is_register)
     return horizon
@@ -202,17 +211,15 @@ def _target_beta(
     return math.ceil(1000 * system.fracture_target_beta - 1e-6) / 1000
 
 
-def _failure_cost(planner: InspectionPlanner, system: SystemReliability | None) -> float:
-    costs, collapse = planner.costs, planner.collapse_given_fracture
-    if collapse == "system":
-        assert system is not None
-        collapse = system.collapse_given_fracture
-    share = 1.0 if collapse is None else collapse
+def failure_cost(planner: InspectionPlanner, collapse: float | None) -> float:
+    """The cost of a fracture that has this chance of bringing the bridge down."""
+    costs, share = planner.costs, 1.0 if collapse is None else collapse
     return share * (costs.failure or 0.0) + (1 - share) * (costs.fracture or 0.0)
 
 
-def _techniques(planner: InspectionPlanner) -> dict[str, Technique]:
-    usual, access = planner.costs.inspection or 0.0, planner.costs.access
+def techniques_of(planner: InspectionPlanner, access: float) -> dict[str, Technique]:
+    """The methods, with this cost of access in each."""
+    usual = planner.costs.inspection or 0.0
     named = {
         name: Technique(access + (usual if each.cost is None else each.cost), each.pod)
         for name, each in planner.methods.items()
@@ -224,7 +231,7 @@ def _repairable(planner: InspectionPlanner) -> Repairable:
     given = planner.repairable_size is not None or planner.repairable_from_life_share is not None
     if given or any(not isinstance(method.pod, ConstantPod) for method in planner.methods.values()):
         return Repairable(planner.repairable_size, planner.repairable_from_life_share)
-    return Repairable(life_share=_FIRST_SEEN)
+    return Repairable(life_share=FIRST_SEEN)
 
 
 def _refuse_sizes(planner: InspectionPlanner) -> None:
@@ -268,20 +275,24 @@ def _present_lives(
     planner: InspectionPlanner, detail: FatigueDetail, visible: Repairable, samples: int, seed: int
 ) -> SampledLives:
     """The detail given its survival and its record since the last repair."""
-    techniques, repair = _techniques(planner), planner.repair
+    techniques, repair = techniques_of(planner, planner.costs.access), planner.repair
     born = max((planner.year_of(entry) for entry in planner.record if entry.repaired), default=None)
-    record = []
-    for entry in planner.record:
-        if not entry.repaired and (born is None or planner.year_of(entry) > born):
-            name = match_name(entry.method, techniques) if entry.method else None
-            pod = (
-                techniques[name].pod if name else next(iter(techniques.values())).pod if len(techniques) == 1 else None
-            )
-            record.append(Observation(planner.year_of(entry), pod, entry.size, entry.size_sd or 0.0))
+    record = [each for each in observations(planner, techniques) if born is None or each.year > born]
     known = InspectionRecord(tuple(record), planner.age_years, visible)
     if born is None:
         return sample_detail(detail, samples, seed, known)
     return sample_detail(detail, samples, seed, known, repair.initial_size, repair.life_factor, born)
+
+
+def observations(planner: InspectionPlanner, techniques: dict[str, Technique]) -> list[Observation]:
+    """The past inspections that were not repairs."""
+    only = next(iter(techniques.values())).pod if len(techniques) == 1 else None
+    return [
+        Observation(planner.year_of(entry), techniques[name].pod if name else only, entry.size, entry.size_sd or 0.0)
+        for entry in planner.record
+        if not entry.repaired
+        for name in [match_name(entry.method, techniques) if entry.method else None]
+    ]
 
 
 def _warnings(planner: InspectionPlanner, problem: InspectionProblem) -> list[str]:

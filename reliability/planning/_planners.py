@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from datetime import date, timedelta
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, StrictBool, model_validator
 
 from fracspan.core import (
     InputError,
@@ -73,6 +73,11 @@ class InspectionPlanner(Parameters):
     """The seed of the sampling and of the search."""
     rule: Rule | None = None
     """Caps the time between inspections, counted from the last in `record`: "us-nstm", or a table."""
+    whole_register: StrictBool | None = None
+    """Whether a study plans the visits to its `[register]`; by default it does if it has no `[crack]`."""
+    first_seen_size: Length | None = None
+    """In a register, the size at which detection curves are read for the S-N life of a detail without a crack. By
+    default `repairable_size`, or else 25 mm."""
 
     @abstractmethod
     def plan(self, problem: InspectionProblem, progress: Progress) -> IntervalChoice | ScheduleChoice | None:

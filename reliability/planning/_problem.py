@@ -113,6 +113,10 @@ class InspectionProblem:
             return self.start + interval
         return min(self.start + interval, max(self.rule.due_year, self.start))
 
+    def longest_gap(self, years: tuple[float, ...], end: float) -> float:
+        """The longest time without an inspection, from the last recorded one or the present up to the year `end`."""
+        return float(np.diff([self.start if self.last_inspection is None else self.last_inspection, *years, end]).max())
+
     def even_years(self, interval: float) -> FloatArray:
         """The years of inspections at an even interval, strictly before the horizon."""
         first = self.first_year(interval)

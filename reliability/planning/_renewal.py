@@ -120,7 +120,7 @@ class _Generation:
         return table.reshape(-1, len(self.weights))
 
 
-def _chance_of_miss(
+def chance_of_miss(
     lives: SampledLives, problem: InspectionProblem, start: float, horizon: float, interval: float
 ) -> FloatArray:
     """Each history's rough chance of failing unfound under even inspections by an average method."""
@@ -157,7 +157,7 @@ class Renewal:
             if len(lives) > count:
                 gap = interval * (end - start) / (problem.horizon - problem.start)
                 lives = lives.condensed(
-                    count, end, _chance_of_miss(lives, problem, start, end, gap) if branches == "joint" else None
+                    count, end, chance_of_miss(lives, problem, start, end, gap) if branches == "joint" else None
                 )
             return _Generation(lives, share, problem, branches)
 

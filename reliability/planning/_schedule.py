@@ -128,7 +128,7 @@ def choose_schedule(problem: InspectionProblem, rules: ScheduleRules, progress: 
         if calendar.earliest - 1e-6 <= first <= calendar.latest + (1e-6 if problem.rule is None else 1 - 1e-6)
         if problem.rule is None or problem.rule.allows(plan.years, problem.start, problem.horizon)
     ]
-    best = min([*checked.values(), *rivals], key=lambda plan: _rank(plan, most_pf))
+    best = min([*checked.values(), *rivals], key=lambda plan: plan_rank(plan, most_pf))
     progress(_TASK, 1.0)
     warnings = []
     if best.pf <= most_pf < best.pf_upper:
@@ -183,7 +183,8 @@ def broken_rule(rule: RuleLimit) -> str:
     )
 
 
-def _rank(plan: PricedPlan, most_pf: float) -> tuple[float, float]:
+def plan_rank(plan: PricedPlan, most_pf: float) -> tuple[float, float]:
+    """Orders plans: those that meet the target by cost, and then the rest by safety."""
     return 0.0 if plan.pf_upper <= most_pf else 1 + round(math.log(plan.pf_upper / most_pf), 3), plan.expected_cost
 
 
@@ -191,7 +192,7 @@ def _every(problem: InspectionProblem, exact: FullPricing, interval: float, most
     """The plan at an even interval, by its best method."""
     years = problem.even_years(interval)
     plans = (exact.price(years, np.full(len(years), method)) for method in range(len(problem.techniques)))
-    return min(plans, key=lambda plan: _rank(plan, most_pf))
+    return min(plans, key=lambda plan: plan_rank(plan, most_pf))
 
 
 def _periodic(

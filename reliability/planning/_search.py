@@ -64,7 +64,7 @@ class ScheduleSearch:
         """The plan's cost and chance of failure."""
         if plan not in self._priced:
             self._priced[plan] = self._price(np.array(plan[0], dtype=int), np.array(plan[1], dtype=int))
-            self._work += 1 + len(plan[0]) / 10 + (len(plan[0]) / 28) ** 2
+            self._work += work_of(plan)
         return self._priced[plan]
 
     def best(self) -> Plan:
@@ -248,6 +248,11 @@ class ScheduleSearch:
             else:
                 wanted = np.insert(padded[1:-1], i, (padded[i] + padded[i + 1]) // 2)
                 yield calendar.nearest(wanted, (*methods[:i], methods[min(i, count - 1)], *methods[i:]))
+
+
+def work_of(plan: Plan) -> float:
+    """The effort of pricing a plan, where that of an empty one is 1."""
+    return 1 + len(plan[0]) / 10 + (len(plan[0]) / 28) ** 2
 
 
 def _stretches(dates: tuple[int, ...]) -> list[FloatArray]:

@@ -9,11 +9,10 @@ from ..._stage import Stage
 
 
 class InspectionStage(Stage):
-    """Plans inspections on the life model."""
+    """Plans inspections on the life model, or visits to the register."""
 
-    needs = ("traffic", "life")
-    optional_needs = ("structure", "reliability", "system")
-    reads = ("model",)
+    optional_needs = ("traffic", "life", "structure", "reliability", "system", "register")
+    reads = ("model", "crack", "redundancy")
     position = 90
     module = f"{__name__}.stage"
 

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from fracspan.reliability.planning import InspectionPlanner, RuleLimit
+from fracspan.reliability.planning import InspectionPlanner, InspectionProblem, RuleLimit
 from fracspan.reliability.planning._internal import A_DAY, USUAL_YEARS
 
 from ..._display import number_text
@@ -76,11 +76,12 @@ def present_rule(table: InspectionPlanner, rule: RuleLimit | None, governed_by: 
     return Presentation("", {"rule": summary, "governed_by": governed_by}, [answer])
 
 
-def governing(rule: RuleLimit | None, governs: bool) -> str:
+def governing(problem: InspectionProblem, governs: bool, visits: int) -> str:
     """A sentence on what sets a plan's dates, if there is a rule."""
-    if rule is None:
-        return ""
-    return f" The rule's {rule.months:g} months govern." if governs else " The analysis governs, not the rule."
+    if (rule := problem.rule) is None or not governs:
+        return " The analysis governs, not the rule." * (rule is not None)
+    more = visits - len(problem.even_years(rule.years))
+    return f" The rule's {rule.months:g} months govern" + f", and the analysis adds {more} more" * (more > 0) + "."
 
 
 def given_verdict(target: float | None, meets_target: bool, rule: RuleLimit | None, keeps_rule: bool) -> str:

@@ -199,7 +199,7 @@ def _schedule_answer(choice: ScheduleChoice, problem: InspectionProblem, table: 
         f"{number_text(choice.regulatory.expected_cost)} at the regulatory {choice.regulatory_interval:g} years"
         f"{'' if choice.meets_target(choice.regulatory) else ', which does not assure the target'}."
     )
-    return Answer("Inspection plan", text, detail + governing(problem.rule, choice.rule_governs))
+    return Answer("Inspection plan", text, detail + governing(problem, choice.rule_governs, len(best.years)))
 
 
 def _plan_summary(

@@ -6,32 +6,46 @@ from typing import Any
 import numpy as np
 
 from fracspan.reliability import beta_of
-from fracspan.reliability.planning import InspectionPlan, InspectionPlanner, IntervalChoice, ScheduleChoice
+from fracspan.reliability.planning import (
+    InspectionPlan,
+    InspectionPlanner,
+    IntervalChoice,
+    RegisterPlan,
+    ScheduleChoice,
+)
 from fracspan.reliability.planning._internal import ConstantPod, FittedPod, size_found
 
 from ..._display import PERCENT, SIZE, YEARS, Display, number_text
 from ..._presentation import Answer, Axis, Chart, Line, Listing, Mark, Presentation
 from ..._stage import Results, Stage
 from .due import due_answer, due_summary, present_rule, unruled_warnings
-from .handoff import FORMAT, handoff
+from .handoff import FORMAT, handoff, register_handoff
 from .plans import BETA_AXIS, present_intervals, present_schedule
+from .visits import present_visits
 
 
-def present(stage: Stage, result: InspectionPlan, results: Results, display: Display) -> Presentation:
+def present(stage: Stage, result: InspectionPlan | RegisterPlan, results: Results, display: Display) -> Presentation:
     table = stage.inspection
-    rule = present_rule(table, result.problem.rule, result.governed_by)
-    parts = [_update(table, result), rule, _detection(table, result, display), handoff(result)]
-    if isinstance(result.choice, IntervalChoice):
-        parts.insert(0, present_intervals(result.choice, result.problem))
-    elif isinstance(result.choice, ScheduleChoice):
-        parts.insert(0, present_schedule(result.choice, result.problem, table))
-    problem = result.problem
+    if isinstance(result, RegisterPlan):
+        problem, rule = result.groups[0].problem, present_rule(table, result.rule, result.governed_by)
+        parts = [present_visits(table, result), rule, _detection(table, display), register_handoff(result)]
+        own = [f"Inspection costs are discounted to today at {problem.discount_rate:.1%} a year (seed {table.seed})."]
+        if not table.methods:
+            own.append("An inspection is sure to find a crack that can be found.")
+    else:
+        problem, rule = result.problem, present_rule(table, result.problem.rule, result.governed_by)
+        parts = [_update(table, result), rule, _detection(table, display), handoff(result)]
+        own = _assumptions(table, result, display)
+        if isinstance(result.choice, IntervalChoice):
+            parts.insert(0, present_intervals(result.choice, problem))
+        elif isinstance(result.choice, ScheduleChoice):
+            parts.insert(0, present_schedule(result.choice, problem, table))
     summary: dict[str, Any] = {key: value for part in parts for key, value in part.summary.items()} | {
         "age_years": problem.start,
         "horizon_years": problem.horizon,
         **({"horizon_reason": "costs are counted with no horizon"} if math.isinf(problem.horizon) else {}),
         "target_beta": problem.target_beta,
-        "cost_of_failure": problem.failure_cost,
+        **({} if isinstance(result, RegisterPlan) else {"cost_of_failure": problem.failure_cost}),
         "handoff_format": FORMAT,
     }
     return Presentation(
@@ -39,7 +53,7 @@ def present(stage: Stage, result: InspectionPlan, results: Results, display: Dis
         {"inspection": summary},
         [answer for part in parts for answer in part.answers],
         [*result.warnings, *unruled_warnings(table, stage.model, result.longest_gap_years)],
-        [*(line for part in parts for line in part.assumptions), *_assumptions(table, result, display)],
+        [*(line for part in parts for line in part.assumptions), *own],
         [figure for part in parts for figure in part.figures],
         [sheet for part in parts for sheet in part.sheets],
         {name: write for part in parts for name, write in part.files.items()},
@@ -77,7 +91,7 @@ def _update(table: InspectionPlanner, result: InspectionPlan) -> Presentation:
     return Presentation("", {"forecast": summary}, answers, figures=figures)
 
 
-def _detection(table: InspectionPlanner, result: InspectionPlan, display: Display) -> Presentation:
+def _detection(table: InspectionPlanner, display: Display) -> Presentation:
     curves = {name: method.pod for name, method in table.methods.items() if not isinstance(method.pod, ConstantPod)}
     if not curves:
         return Presentation("")

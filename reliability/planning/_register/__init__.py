@@ -1,0 +1,1 @@
+"""Visits planned for a whole register of details."""
