@@ -20,6 +20,8 @@ _LEAST_UNEVEN_ELEMENTS_BEHIND = 4.5
 """Of the longest of them. With fewer, K is off by up to 3 %, and every life from a shorter crack would rest on it."""
 # How far K is evened out when the nearest irregular node is on the path, one element from it, or two.
 _SMOOTHED_STEPS = (6, 4, 3)
+_KINK = np.cos(np.radians(12))
+"""The modes jump where the path turns by more, so nothing is evened out across that."""
 
 
 @dataclass(frozen=True)
@@ -168,7 +170,9 @@ def _smoother(seam: Seam, index: int, edges: IntArray) -> FloatArray:
         spans = np.maximum(spans, span * at_steps)
         irregular[facets.faces[irregular[facets.faces].any(axis=1)]] = True
     lengths, a = seam.strips[index].lengths[edges], (chain.reach[edges] + chain.reach[edges + 1]) / 2
-    run = np.cumsum(np.diff(edges, prepend=edges[0]) > 1)
+    headings = seam.strips[index].axes[edges, 0]
+    kinks = np.append(False, np.sum(headings[1:] * headings[:-1], axis=1) < _KINK)
+    run = np.cumsum((np.diff(edges, prepend=edges[0]) > 1) | kinks)
     matrix = np.eye(len(edges))
     for row in np.flatnonzero(spans):
         apart = np.arange(len(edges)) - row

@@ -9,7 +9,7 @@ from fracspan.core import AnalysisError, InputError, Progress, plugin_name
 
 from .._analysis.levels import LoadTable
 from .._mesh.chains import place_text
-from .._mesh.outline import distances_to, reach_of
+from .._mesh.outline import distances_to, part_of, reach_of
 from .._mesh.surface import Surface
 from .._model import AppliedLoad
 from .found import FoundPath, PathEnd, are_alike
@@ -75,6 +75,23 @@ def find_path(
     return replace(
         found, warnings=tuple(_warnings(found, run)), assumptions=tuple(_assumptions(found, keys, run, load))
     )
+
+
+def cut_back(found: FoundPath, share: float, fault: str) -> FoundPath:
+    """The path with only a share of what has grown, since the rest cannot be meshed."""
+    length = found.initial_size + share * (max(end.a for end in found.ends) - found.initial_size)
+    lines = tuple(
+        replace(line, points=part_of(line.points, 0.0, min(length - line.start, reach_of(line.points)[-1])))
+        for line in found.lines
+        if line.start < 0.98 * length
+    )
+    lasts = {line.tip: line for line in lines}
+    ends = tuple(
+        end if end.a <= length else PathEnd(lasts[tip].points[-1], length, "not-meshed")
+        for tip, end in enumerate(found.ends, 1)
+    )
+    warning = f"The crack's path is cut back to {_millimetres(length)}, since the rest cannot be meshed: {fault}."
+    return replace(found, lines=lines, ends=ends, warnings=(*found.warnings, warning))
 
 
 def _ends(run: Run) -> tuple[PathEnd, ...]:

@@ -88,7 +88,7 @@ def in_order(fronts: Sequence[Front]) -> tuple[list[Front], tuple[PathLine, ...]
 
 def plate_name(surface: Surface, face: int) -> str:
     part = surface.structure.parts[surface.mesh.parts[face]]
-    return part.role or part.member
+    return str(part.role or part.member)
 
 
 def advance(

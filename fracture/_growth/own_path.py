@@ -13,7 +13,7 @@ from .._mesh.crack_mesh import shell_facets
 from .._mesh.plane_mesh import MeshingError
 from .._mesh.surface import Surface
 from .._model import AppliedLoad, BuiltModel, Model
-from .finding import find_path
+from .finding import cut_back, find_path
 from .found import FoundPath, read_path
 from .hot_spots import HotSpot
 from .keys import CrackStart, Grow
@@ -85,7 +85,17 @@ def grown(
         load = arranged(built, {name: load})[name]
     found = find_path(surface, outset, crack.grow or Grow(), name, load, progress, equal_tips=crack.symmetric)
     may_be_symmetric = start is not None or built.path.symmetric
-    return replace(found, symmetric=found.symmetric and may_be_symmetric)
+    found = replace(found, symmetric=found.symmetric and may_be_symmetric)
+    # The mesh for K is not that of the last step, so it may fail where that did not.
+    fault = ""
+    for share in (1.0, 0.9, 0.7, 0.4, 0.0):
+        kept = found if share == 1 else cut_back(found, share, fault)
+        try:
+            laid_in(built, kept, crack)
+            break
+        except MeshingError as error:
+            fault = str(error).rpartition(": ")[2]
+    return kept
 
 
 def laid_in(built: BuiltModel, found: FoundPath, crack: Crack, *, coarse: bool = False) -> LaidModel:

@@ -233,8 +233,11 @@ class Run:
         """The turn gives the path's tangent. The chord leads that by half the curvature, as in Adams–Bashforth."""
         most = _MOST_LEAD * self._scale
         lead = 0.0 if front.lead is None else float(np.clip((turn + front.lead) / front.step * length / 2, -most, most))
+        # A turn that undoes most of the last one is noise or overshoot, and the path lies between the two.
+        swings = bool(front.turns) and turn * front.turns[-1] < -0.5 * front.turns[-1] ** 2
+        lead = -turn / 2 if swings else lead
         heading = np.cos(turn + lead) * state.axes[0] + np.sin(turn + lead) * state.axes[1]
         front.turns.append(turn)
-        front.step, front.lead = length, None if abs(turn) > 4 * _TURN_PER_STEP * self._scale else lead
+        front.step, front.lead = length, None if swings or abs(turn) > 4 * _TURN_PER_STEP * self._scale else lead
         if (left := self._limit - front.reach) > 0.002 * self._limit or np.isinf(left):
             self.fronts += advance(self._surface, front, state.face, heading, min(length, left), left)

@@ -60,8 +60,8 @@ class Surface:
         self.flipped: BoolArray = sides[:count] > sides[count:]
         """The faces to turn over for all of a sheet to face one way."""
 
-        plain = np.zeros(len(facets.edges), bool)
-        plain[edges] = np.isclose(*self.mesh.plates.thickness[self.joined], rtol=0.02)
+        plain, thickness = np.zeros(len(facets.edges), bool), self.mesh.plates.thickness
+        plain[edges] = np.isclose(thickness[one], thickness[other], rtol=0.02)
         plain &= facets.faces_per_edge == 2
         self.barriers: BoolArray = (facets.faces_per_edge > 0) & ~plain
         """Free edges, junctions, folds and changes of thickness."""

@@ -12,7 +12,7 @@ from fracspan import fem
 from fracspan.core import InputError, Parameters
 from fracspan.fem import _internal as fem_internal
 from fracspan.fracture import AppliedLoad, CrackCase, Positions
-from fracspan.fracture._growth import stepping
+from fracspan.fracture._growth import laying, stepping
 from fracspan.fracture._growth.carrying import carried
 from fracspan.fracture._growth.ranges import tip_range
 from fracspan.fracture._mesh.patch import remesh, sizes_along
@@ -137,6 +137,18 @@ def test_a_path_that_cannot_be_meshed_keeps_what_was_found(monkeypatch):
     found = edge_crack().find_path()
     assert (found.ends[0].reason, found.ends[0].a) == ("not-meshed", pytest.approx(0.06, abs=0.002))
     assert "no room" in found.warnings[0]
+
+
+def test_a_path_that_cannot_be_laid_for_k_is_cut_back(monkeypatch):
+    def failing(surface, lines, field):
+        if lines[0][-1, 1] > 0.07:
+            raise MeshingError("no room")
+        return remesh(surface, lines, field)
+
+    monkeypatch.setattr(laying, "remesh", failing)
+    case = edge_crack(step="20 mm")
+    assert (case.find_path().ends[0].reason, case.built.path.max_size) == ("not-meshed", pytest.approx(0.068, abs=1e-4))
+    assert "no room" in case.input_warnings()[0]
 
 
 def test_a_load_that_shuts_the_crack_does_not_grow_it():

@@ -26,6 +26,16 @@ def test_an_inclined_crack_kinks_as_erdogan_and_sih_found(angle, kink):
         assert turn == pytest.approx(kink, abs=1.0)
 
 
+def test_k_just_behind_a_kink_is_that_of_the_straight_crack():
+    plate = {"type": "plate", "width": "1 m", "length": "2 m", "thickness": "10 mm", "mesh_size": "200 mm"}
+    x, y = np.array([0, 17.32, 14]), np.array([0, 10, 40])
+    table = {"tip": [1, 1, 1, 2, 2, 2], "x [mm]": 1000 + np.r_[x, -x], "y [mm]": 500 + np.r_[y, -y], "z [mm]": [0] * 6}
+    opening, sliding = (
+        CrackCase(plate, {"path": {"file": table}}, PULL).k_curve().parts("pull", np.array([0.018]))[0, :2]
+    )
+    assert np.array([opening, abs(sliding)]) / (1e8 * np.sqrt(np.pi * 0.018)) == pytest.approx([0.25, 0.433], abs=0.006)
+
+
 def test_the_criteria_under_pure_sliding():
     """Sih's angle is arccos((κ - 1)/6)."""
     sliding = np.array([0.0, 1.0, 0.0])
