@@ -14,13 +14,13 @@ from fracspan.fem import _internal as fem_internal
 from .._analysis.traction import EdgeTraction
 from .._mesh.crack_mesh import as_shells
 from .._mesh.facets import Facets
-from .._mesh.patch import Patch
+from .._mesh.patch import RemeshedPatch
 from .._mesh.triangles import locate
 
 _POINTS_PER_EDGE = 32
 
 
-def carried(patch: Patch, case: LoadCase) -> LoadCase:
+def carried(patch: RemeshedPatch, case: LoadCase) -> LoadCase:
     """The case on `patch.structure`."""
     old, (faces, origins) = patch.surface.structure, patch.with_rest()
     loads = []
@@ -50,7 +50,7 @@ def carried(patch: Patch, case: LoadCase) -> LoadCase:
     return replace(case, loads=tuple(loads))
 
 
-def change_in_forces(patch: Patch, case: LoadCase) -> FloatArray | None:
+def change_in_forces(patch: RemeshedPatch, case: LoadCase) -> FloatArray | None:
     """What the case's nodal forces, (nodes, 6), gain by the new mesh; None if it has none there."""
     nodal = [load for load in case.loads if isinstance(load, NodalLoad) and _is_moved(patch, load)]
     if not nodal and not any(isinstance(load, SurfaceLoad | Gravity) for load in case.loads):
@@ -70,7 +70,7 @@ def _on_faces(old: Structure, load: SurfaceLoad, faces: IntArray, origins: IntAr
     return replace(load, quads=np.flatnonzero(loaded[~triangular]), triangles=np.flatnonzero(loaded[triangular]))
 
 
-def _change_in_spread_loads(patch: Patch, case: LoadCase) -> FloatArray:
+def _change_in_spread_loads(patch: RemeshedPatch, case: LoadCase) -> FloatArray:
     surface, change = patch.surface, np.zeros((len(patch.points), 6))
     spread = [load for load in case.loads if isinstance(load, SurfaceLoad | Gravity)]
     both = (-1, surface.facets.faces[patch.removed], patch.removed), (1, patch.faces, patch.origins)
@@ -82,11 +82,11 @@ def _change_in_spread_loads(patch: Patch, case: LoadCase) -> FloatArray:
     return change
 
 
-def _is_moved(patch: Patch, load: NodalLoad) -> bool:
+def _is_moved(patch: RemeshedPatch, load: NodalLoad) -> bool:
     return bool(patch.dropped[load.nodes].any() or _loaded_edges(patch, load)[1].any())
 
 
-def _loaded_edges(patch: Patch, load: NodalLoad) -> tuple[IntArray, BoolArray]:
+def _loaded_edges(patch: RemeshedPatch, load: NodalLoad) -> tuple[IntArray, BoolArray]:
     """The free edges with load at both ends, which is taken for a traction; and whether each is meshed anew."""
     surface = patch.surface
     loaded = np.zeros(len(surface.facets.points), bool)
@@ -95,7 +95,7 @@ def _loaded_edges(patch: Patch, load: NodalLoad) -> tuple[IntArray, BoolArray]:
     return edges, np.isin(edges, surface.facets.sides[patch.removed]) & ~surface.mesh.locked_edges[edges]
 
 
-def _on_new_nodes(patch: Patch, load: NodalLoad) -> NodalLoad:
+def _on_new_nodes(patch: RemeshedPatch, load: NodalLoad) -> NodalLoad:
     if not _is_moved(patch, load):
         return load
     facets, (edges, renewed) = patch.surface.facets, _loaded_edges(patch, load)
@@ -125,7 +125,7 @@ def _on_new_nodes(patch: Patch, load: NodalLoad) -> NodalLoad:
     return (NodalLoad if isinstance(load, EdgeTraction) else type(load))(nodes, forces[nodes])
 
 
-def _by_edge(patch: Patch, load: NodalLoad) -> EdgeTraction:
+def _by_edge(patch: RemeshedPatch, load: NodalLoad) -> EdgeTraction:
     """The forces on the free edges that they lie on or beside, shared between the edges at a node by their lengths."""
     facets, forces = Facets(patch.points, patch.with_rest()[0]), np.zeros((len(patch.points), 6))
     forces[load.nodes] = load.values
@@ -138,7 +138,7 @@ def _by_edge(patch: Patch, load: NodalLoad) -> EdgeTraction:
     return EdgeTraction(ends, shares[:, None] * forces[ends])
 
 
-def on_old_nodes(patch: Patch, fields: FloatArray) -> FloatArray:
+def on_old_nodes(patch: RemeshedPatch, fields: FloatArray) -> FloatArray:
     """Fields (fields, nodes, 6) of the new mesh, at the old nodes."""
     old = fields[:, : len(patch.dropped)].copy()
     found = locate(patch.surface.facets.points[patch.dropped], patch.points, patch.faces)

@@ -16,7 +16,7 @@ from .found import FoundPath, PathEnd, are_alike
 from .fronts import followed, in_order
 from .keys import Grow
 from .outset import Outset
-from .stepping import MOST_STEPS, Run, Solver
+from .stepping import MOST_STEPS, Solver, SteeredCrack
 
 _TASK = "Finding the crack's path"
 _STEPS = 20
@@ -53,7 +53,7 @@ def find_path(
             progress(_TASK, done + share * min(gained / outset.way_ahead, 0.99))
 
         report(0.0)
-        runs.append(Run(solver, outset, keys, load.positions, step, scale, equal_tips=equal_tips))
+        runs.append(SteeredCrack(solver, outset, keys, load.positions, step, scale, equal_tips=equal_tips))
         try:
             runs[-1].grow(report)
         except AnalysisError as error:
@@ -94,12 +94,12 @@ def cut_back(found: FoundPath, share: float, fault: str) -> FoundPath:
     return replace(found, lines=lines, ends=ends, warnings=(*found.warnings, warning))
 
 
-def _ends(run: Run) -> tuple[PathEnd, ...]:
+def _ends(run: SteeredCrack) -> tuple[PathEnd, ...]:
     lasts = [front for tip in (1, 2) for front in followed(run.fronts, tip)[-1:]]
     return tuple(PathEnd(front.points[-1], front.reach, front.ending or "edge") for front in lasts)
 
 
-def _shift(run: Run, other: Run) -> float:
+def _shift(run: SteeredCrack, other: SteeredCrack) -> float:
     """The furthest that a followed tip strays from the other path. To go on along the same line is not to stray."""
     lines, shift = in_order(other.fronts)[1], 0.0
     for tip in (1, 2):
@@ -116,7 +116,7 @@ def _millimetres(length: float) -> str:
     return f"{float(f'{1000 * length:.3g}'):g} mm"
 
 
-def _warnings(found: FoundPath, run: Run) -> Iterator[str]:
+def _warnings(found: FoundPath, run: SteeredCrack) -> Iterator[str]:
     if early := next((end for end in found.ends if end.reason in _EARLY), None):
         why = _EARLY[early.reason].format(load=found.load, fault=run.fault)
         yield f"The crack's path ends at a length of {_millimetres(early.a)}, at {place_text(early.point)}: {why}."
@@ -133,7 +133,7 @@ def _warnings(found: FoundPath, run: Run) -> Iterator[str]:
         )
 
 
-def _assumptions(found: FoundPath, keys: Grow, run: Run, load: AppliedLoad) -> Iterator[str]:
+def _assumptions(found: FoundPath, keys: Grow, run: SteeredCrack, load: AppliedLoad) -> Iterator[str]:
     between = ", between the two positions that give the largest" if load.positions is not None else ""
     yield (
         f"From a length of {_millimetres(found.initial_size)}, the crack is steered by the "

@@ -10,7 +10,7 @@ from fracspan.core import FloatArray
 from .._mesh.chains import followed, measure_path
 from .._mesh.crack_mesh import shell_facets
 from .._mesh.outline import SizeField, kinks_of, reach_of
-from .._mesh.patch import Patch, remesh, sizes_along
+from .._mesh.patch import RemeshedPatch, remesh, sizes_along
 from .._mesh.plane_mesh import MeshingError
 from .._mesh.surface import Surface
 from .._model import AppliedLoad, BuiltModel, Load
@@ -29,7 +29,7 @@ class LaidModel(BuiltModel):
     """Loads know the model's own mesh, so they are set on that and carried over."""
 
     original: BuiltModel
-    patch: Patch
+    patch: RemeshedPatch
 
     @property
     def span(self) -> float:

@@ -10,7 +10,7 @@ from fracspan.core import AnalysisError, BoolArray, FloatArray, InputError, IntA
 
 from .._analysis.condensation import Column
 from .._mesh.outline import SizeField
-from .._mesh.patch import TIP_ELEMENTS, Patch, remesh, sizes_along
+from .._mesh.patch import TIP_ELEMENTS, RemeshedPatch, remesh, sizes_along
 from .._mesh.surface import Surface
 from .._segment_curve import Positions
 from .found import Ending, PathLine
@@ -41,7 +41,9 @@ class Solver:
         self._region: Window | None = None
         self._window: Window | None = None
 
-    def solve(self, patch: Patch, lines: tuple[PathLine, ...], ahead: FloatArray, margin: float) -> CrackedWindow:
+    def solve(
+        self, patch: RemeshedPatch, lines: tuple[PathLine, ...], ahead: FloatArray, margin: float
+    ) -> CrackedWindow:
         """`ahead` holds points that the tips may soon pass, within `margin`."""
         if self._region is None or not self._region.faces[patch.removed].all():
             faces = self._near(patch, np.array([line.points[-1] for line in lines]), self._reach, 5.0)
@@ -56,14 +58,14 @@ class Solver:
     def forget_window(self) -> None:
         self._window = None
 
-    def _near(self, patch: Patch, points: FloatArray, distance: float, sizes: float) -> BoolArray:
+    def _near(self, patch: RemeshedPatch, points: FloatArray, distance: float, sizes: float) -> BoolArray:
         surface = self.surface
         near = cdist(surface.facets.centres, points).min(axis=1) < distance + sizes * surface.sizes
         near &= surface.bodies == surface.bodies[patch.removed[0]]
         return np.asarray(near | np.isin(surface.facets.faces, surface.facets.faces[patch.removed]).any(axis=1))
 
 
-class Run:
+class SteeredCrack:
     """`scale` multiplies every step, and every limit on one."""
 
     def __init__(

@@ -14,7 +14,7 @@ from .._analysis.solution import energy_roots
 from .._mesh.chains import measure_path, opening_lengths
 from .._mesh.crack_mesh import shell_plates
 from .._mesh.facets import Facets
-from .._mesh.patch import Patch
+from .._mesh.patch import RemeshedPatch
 from .._mesh.seam import make_seam
 from .carrying import change_in_forces
 from .found import PathLine, path_on
@@ -37,7 +37,9 @@ class TipState:
 class CrackedWindow:
     """The window with the whole crack open, factored."""
 
-    def __init__(self, window: Window, patch: Patch, lines: Sequence[PathLine], columns: Sequence[Column]) -> None:
+    def __init__(
+        self, window: Window, patch: RemeshedPatch, lines: Sequence[PathLine], columns: Sequence[Column]
+    ) -> None:
         surface, (faces, self._origins) = patch.surface, patch.with_rest(window.faces)
         self._patch, self._used = patch, np.unique(faces)
         facets = Facets(patch.points[self._used], np.searchsorted(self._used, faces))

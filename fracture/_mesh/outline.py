@@ -89,7 +89,7 @@ def distances_to(polyline: FloatArray, points: FloatArray) -> tuple[FloatArray, 
     return distance[rows, leg], reach_of(polyline)[leg] + shares[rows, leg] * lengths[leg]
 
 
-class Outline:
+class PatchOutline:
     """New nodes are numbered on from the structure's own."""
 
     def __init__(self, surface: Surface, removed: IntArray, field: SizeField) -> None:

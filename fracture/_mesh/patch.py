@@ -14,7 +14,7 @@ from fracspan.fem import Structure
 
 from .chains import place_text
 from .crack_mesh import as_shells
-from .outline import Outline, SizeField, point_at, reach_of
+from .outline import PatchOutline, SizeField, point_at, reach_of
 from .plane_mesh import GROWTH, MeshingError, areas_of, inner_points, paired, triangulate
 from .surface import Surface, groups
 from .triangles import flattened, locate
@@ -26,7 +26,7 @@ _LEAST_SHAPE = 2e-3
 
 
 @dataclass(frozen=True, eq=False)
-class Patch:
+class RemeshedPatch:
     """The old nodes keep their numbers, though some fall out of use. New ones follow."""
 
     surface: Surface
@@ -109,14 +109,14 @@ def too_coarse(surface: Surface, field: SizeField) -> IntArray:
 
 def remesh(
     surface: Surface, lines: Sequence[FloatArray], field: SizeField, tips: dict[int, float] | None = None
-) -> Patch:
+) -> RemeshedPatch:
     """Mesh along polylines that lie on the shells. `tips` gives, by line, the size of the elements at its end."""
     tips = tips or {}
     if tips:
         sizes = np.array(list(tips.values()))
         field += SizeField(np.array([lines[line][-1] for line in tips]), sizes, (TIP_ELEMENTS + 0.5) * sizes)
     removed = too_coarse(surface, field)
-    outline = Outline(surface, removed, field)
+    outline = PatchOutline(surface, removed, field)
     stations = [
         outline.stations(line, reach_of(line)[-1] - TIP_ELEMENTS * np.array([tips[index]] if index in tips else []))
         for index, line in enumerate(lines)
@@ -134,7 +134,7 @@ def remesh(
         ((weights / weights.sum(axis=1, keepdims=True)).ravel(), nodes.ravel(), 3 * np.arange(len(nodes) + 1)),
         shape=(len(nodes), count),
     )
-    return Patch(
+    return RemeshedPatch(
         surface,
         removed,
         np.vstack([surface.facets.points, np.array(outline.points)]),
@@ -146,7 +146,7 @@ def remesh(
 
 
 def _mesh_piece(
-    outline: Outline, known: FloatArray, old: IntArray, cracks: Sequence[tuple[IntArray, IntArray]]
+    outline: PatchOutline, known: FloatArray, old: IntArray, cracks: Sequence[tuple[IntArray, IntArray]]
 ) -> tuple[IntArray, IntArray]:
     """New faces for old ones that form one piece of a sheet, and the old face in which each lies."""
     surface, facets = outline.surface, outline.surface.facets
