@@ -1,4 +1,4 @@
-from ._assembly import stiffness_matrix
+from ._assembly import element_stiffness, stiffness_matrix
 from ._cholesky import Cholesky, SingularMatrixError
 from ._cross_section import Members
 from ._files._abaqus.writer import DeckStep, deck_name, deck_text
@@ -38,6 +38,7 @@ __all__ = [
     "deck_name",
     "deck_text",
     "element_shapes",
+    "element_stiffness",
     "is_deck",
     "load_case_of",
     "load_vector",

@@ -1,7 +1,8 @@
 from ._analysis.analyse import analyse_crack
 from ._analysis.extractor import CrackClosure, Extractor, TipValues
+from ._analysis.handbook_check import HandbookCheck, check_against_handbook
 from ._analysis.interaction import InteractionIntegral
-from ._analysis.results import CrackAnalysis, Equilibrium, NominalSection
+from ._analysis.results import CrackAnalysis, Equilibrium, NominalSection, StageSolution, UncrackedSolution
 from ._analysis.solution import CrackSolution, TipStep
 from ._case import CrackCase, assess_redundancy
 from ._contact import FaceContact
@@ -32,7 +33,7 @@ from ._handbook.table import TableCurve, curve_of_table
 from ._load_models.keys import load_model_path
 from ._mesh.cutting import CutStructure, cut
 from ._mesh.refinement import Refined, refine
-from ._model import AppliedLoad, Arrangement, BuiltModel, Load, LoadedLane, LoadKeys, LockedInStress, Model
+from ._model import AppliedLoad, Arrangement, BuiltModel, Footprint, Load, LoadedLane, LoadKeys, LockedInStress, Model
 from ._modes import equivalent_k
 from ._path import CrackPath, PathSegment
 from ._redundancy.checks.aashto import AashtoRedundancyI, AashtoRedundancyII
@@ -102,11 +103,13 @@ __all__ = [
     "FlawRange",
     "FlawSite",
     "FlawTable",
+    "Footprint",
     "FoundPath",
     "FractureSite",
     "FrangopolCurley",
     "FrontK",
     "Grow",
+    "HandbookCheck",
     "HandbookFlaw",
     "HoopStress",
     "HotSpot",
@@ -148,6 +151,7 @@ __all__ = [
     "SolidBlock",
     "SolidFields",
     "SolidFlaw",
+    "StageSolution",
     "StopHoles",
     "StrainEnergyDensity",
     "SuddenFracture",
@@ -158,12 +162,14 @@ __all__ = [
     "TipValues",
     "Trials",
     "TurningCriterion",
+    "UncrackedSolution",
     "UncrackedStress",
     "VerticalModes",
     "WeightFunctionFlaw",
     "analyse_crack",
     "assess_redundancy",
     "bowness_lee_magnification",
+    "check_against_handbook",
     "corner_crack_factors",
     "curve_of_factors",
     "curve_of_table",

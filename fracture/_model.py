@@ -83,6 +83,16 @@ class Arrangement:
 
 
 @dataclass(frozen=True)
+class Footprint:
+    """The wheels and strips of a load case as they stand on a roadway, for drawings."""
+
+    corners: FloatArray
+    """The station and offset of each one's corners, in m: shape (patches, 4, 2)."""
+    forces: FloatArray
+    """The weight on each, in N."""
+
+
+@dataclass(frozen=True)
 class AppliedLoad:
     """A load, set on one built model."""
 
@@ -113,6 +123,8 @@ class AppliedLoad:
     """Where such a load stands."""
     lanes: tuple[str, ...] = ()
     """The lanes of the roadway that it stands in, such as "lane 1", for the report."""
+    footprints: tuple[Footprint, ...] = ()
+    """Where it stands on the roadway; for a moving load, one for each position."""
 
 
 class LoadKeys(Parameters):

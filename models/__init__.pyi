@@ -37,6 +37,8 @@ from ._roadway.protocol import BuiltBridge, Lane, Roadway
 from ._roadway.surfaces import DeckRoadway
 from ._shapes import Shape
 from ._sketch import Sketch
+from ._statics.results import CrackStress, ForceDiagrams, GirderDiagrams, GirderStatics, SectionProperties
+from ._statics.statics import girder_statics
 
 __all__ = [
     "FLM3",
@@ -52,6 +54,7 @@ __all__ = [
     "Concrete",
     "CooperE80",
     "CoverPlate",
+    "CrackStress",
     "CrossFrames",
     "DeadLoad",
     "Deck",
@@ -70,9 +73,12 @@ __all__ = [
     "FlangeGusset",
     "FlangeStiffeners",
     "FloorBeams",
+    "ForceDiagrams",
     "Girder",
     "GirderCrack",
+    "GirderDiagrams",
     "GirderSite",
+    "GirderStatics",
     "GravityLoad",
     "Gusset",
     "Lane",
@@ -95,6 +101,7 @@ __all__ = [
     "Region",
     "ResidualStress",
     "Roadway",
+    "SectionProperties",
     "SetAction",
     "SetLane",
     "SetLoad",
@@ -119,4 +126,5 @@ __all__ = [
     "WebGap",
     "WebGusset",
     "WeldCrossing",
+    "girder_statics",
 ]

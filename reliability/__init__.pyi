@@ -8,6 +8,7 @@ from ._life.fit_flaws import FlawFit, FlawTests
 from ._life.fit_growth import GrowthFit, GrowthTests
 from ._life.function_law import FunctionLaw
 from ._life.laws import ClosureLaw, ParisLaw, TwoStageLaw, WalkerLaw
+from ._life.life_steps import GrowthStep, LifeWorking
 from ._life.master_curve import MasterCurve
 from ._life.mbe_keys import MbeEvaluation
 from ._life.protocols import (
@@ -98,6 +99,7 @@ __all__ = [
     "FunctionLaw",
     "GrowthFit",
     "GrowthLaw",
+    "GrowthStep",
     "GrowthTests",
     "Histogram",
     "History",
@@ -111,6 +113,7 @@ __all__ = [
     "LifeCurve",
     "LifeModel",
     "LifeSetting",
+    "LifeWorking",
     "LimitState",
     "Lives",
     "LognormalSpectrum",

@@ -147,6 +147,7 @@ def analyse_crack(
         statics.section,
         has_links=has_linked_members(model.structure),
         arranged={name: load for name, load in loads.items() if load.arrangement},
+        uncracked=statics.uncracked,
     )
     progress(_TASK, 1.0)
     return analysis

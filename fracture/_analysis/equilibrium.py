@@ -1,7 +1,6 @@
 """Each load's force and moment, checked against what its input asked for and against the reactions."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,22 +9,12 @@ from fracspan.fem import LoadCase, Resultant, Structure
 from fracspan.fem import _internal as fem_internal
 
 from .._model import AppliedLoad
-from .results import Equilibrium
+from .results import Equilibrium, StageSolution
 
 _TOLERANCE = 1e-4
 """Of the sum of the sizes of all the forces. Rounding leaves far less."""
 _MESH_TOLERANCE = 2e-3
 """Refining a warped shell changes its area a little."""
-
-
-@dataclass(frozen=True)
-class StageSolution:
-    """One load on one stage of construction. Arrays have the shape (nodes, 6)."""
-
-    cases: Sequence[LoadCase]
-    forces: FloatArray
-    displacements: FloatArray
-    bare_steel: bool
 
 
 def check_intended(structure: Structure, loads: Mapping[str, AppliedLoad]) -> None:

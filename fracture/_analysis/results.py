@@ -1,6 +1,6 @@
 """What the analysis of a crack path gives."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from fracspan.core import FloatArray, InputError, IntArray, match_name, suggest
 from fracspan.core._internal import Displayed
-from fracspan.fem import Resultant
+from fracspan.fem import LoadCase, Resultant, Structure
 from fracspan.fem import _internal as fem_internal
 
 from .._arguments import in_si
@@ -88,6 +88,30 @@ class Equilibrium:
 
 
 @dataclass(frozen=True)
+class StageSolution:
+    """One load on one stage of construction, without the crack."""
+
+    cases: Sequence[LoadCase]
+    """The load cases that act in this stage."""
+    forces: FloatArray
+    """Their nodal forces and moments, in N and N·m: shape (nodes, 6)."""
+    displacements: FloatArray
+    """In m and rad, likewise."""
+    bare_steel: bool
+    """Whether the bare steel carries them, and not the finished structure."""
+
+
+@dataclass(frozen=True)
+class UncrackedSolution:
+    """How the structure moves before there is a crack."""
+
+    structure: Structure
+    """Refined at the crack's path. The model's own nodes come first."""
+    stages: dict[str, tuple[StageSolution, ...]]
+    """By load; a moving load stands where its nominal stress is largest."""
+
+
+@dataclass(frozen=True)
 class NominalSection:
     """The cross section whose forces give the nominal stress."""
 
@@ -129,6 +153,8 @@ class CrackAnalysis(Displayed):
     """Whether rigid links join members of the structure."""
     arranged: dict[str, AppliedLoad] = field(default_factory=dict)
     """The loads that sought their worst place, as they came to stand, each with its `arrangement`."""
+    uncracked: UncrackedSolution | None = None
+    """The displacements without the crack, from which `fracspan.models.girder_statics` finds the girders' forces."""
 
     def to_pyvista(self, load: str | None = None, a: Any = None) -> Any:
         """The refined, cracked mesh under one load, with its fields.

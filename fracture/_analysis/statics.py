@@ -12,9 +12,9 @@ from fracspan.fem import _internal as fem_internal
 from .._mesh.crack_mesh import CrackMesh, as_shells
 from .._model import AppliedLoad, BuiltModel
 from .._segment_curve import SiteStress
-from .equilibrium import StageSolution, equilibrium
+from .equilibrium import equilibrium
 from .levels import LoadTable, SolvedLevel
-from .results import Equilibrium, NominalSection
+from .results import Equilibrium, NominalSection, StageSolution, UncrackedSolution
 from .stress_gauges import StressGauges
 
 _COLUMNS_AT_ONCE = 16
@@ -28,6 +28,7 @@ class Statics:
     nominal_stress: dict[str, SiteStress]
     toe_stress: dict[str, SiteStress]
     section: NominalSection
+    uncracked: UncrackedSolution
 
 
 def read_statics(
@@ -67,7 +68,7 @@ def read_statics(
             values[column] = readings(column, moved)
 
     governing = {name: at.start + gauges.governing(values[at]) for name, at in table.columns.places.items()}
-    found = Statics({}, {}, {}, gauges.section)
+    found = Statics({}, {}, {}, gauges.section, UncrackedSolution(refined, {}))
     for (name, column), moved in zip(governing.items(), displacements(list(governing.values())).values(), strict=True):
         place, moves = table.columns.places[name], name in table.columns.moving
         values[column] = readings(column, moved)
@@ -78,6 +79,7 @@ def read_statics(
             forces = np.zeros_like(forces)
             forces[: len(model.structure.nodes)] = sum(fem_internal.load_vector(model.structure, c) for c in cases)
             stages.append(StageSolution(cases, forces, on_bare_steel[column], bare_steel=True))
+        found.uncracked.stages[name] = tuple(reversed(stages))
         position = column - place.start if moves else None
         found.equilibrium[name] = equilibrium(name, model.structure, refined.nodes, reactions, stages, position)
         if moves:

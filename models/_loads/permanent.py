@@ -7,7 +7,7 @@ from pydantic import Field, StrictBool, model_validator
 
 from fracspan.core import STANDARD_GRAVITY, InputError, LineLoad, Number, PositiveNumber, Stress
 from fracspan.fem import Gravity, LoadCase, Resultant, Structure
-from fracspan.fracture import AppliedLoad, BuiltModel, LoadKeys
+from fracspan.fracture import AppliedLoad, BuiltModel, Footprint, LoadKeys
 
 from .._creep import CreepingBridge, with_creep
 from .._roadway.protocol import Roadway, extent, find_roadway, roadway_of
@@ -49,6 +49,7 @@ class DeadLoad(LoadKeys):
     def apply(self, model: BuiltModel) -> AppliedLoad:
         """Set the self-weight on its stage of construction, and the rest on the finished structure."""
         road, cases, intended, warnings = find_roadway(model), [], [], []
+        footprints: tuple[Footprint, ...] = ()
         self._refuse_unsuited(model.structure, road)
         if self.self_weight:
             _check_densities(model.structure)
@@ -62,10 +63,11 @@ class DeadLoad(LoadKeys):
             superimposed = self._superimposed(roadway_of(model, "line_load: it"))
             cases += superimposed.cases
             intended += superimposed.intended
+            footprints = superimposed.footprints
         permanent = self.permanent is not False
         if permanent and isinstance(model, CreepingBridge):
             cases = [case if case.bare_steel else with_creep(model, case) for case in cases]
-        return AppliedLoad(tuple(cases), warnings=tuple(warnings), permanent=permanent, intended=tuple(intended))
+        return AppliedLoad(tuple(cases), warnings=tuple(warnings), permanent=permanent, intended=tuple(intended), footprints=footprints)
 
     def _refuse_unsuited(self, structure: Structure, road: Roadway | None) -> None:
         has_deck = road is not None and bool(road.lanes)

@@ -195,7 +195,9 @@ class Search:
         on = loaded & (highs > lows)
         along, across = ((lows + highs) / 2)[on], np.broadcast_to(offsets[:, None], on.shape)[on]
         forces = line_load * (highs - lows)[on] * length_ratio(self.influence.road, along, across)
-        return PointWeights(along, across, forces, np.zeros(len(forces)))
+        runs = np.broadcast_to(np.cumsum(np.diff(loaded, prepend=False)).reshape(loaded.shape), on.shape)[on]
+        cells = np.column_stack([(highs - lows)[on], np.full(len(forces), min(np.abs(np.diff(offsets)), default=0.0))])
+        return PointWeights(along, across, forces, np.zeros(len(forces)), runs, cells)
 
     def _remaining_area(self, stations: FloatArray) -> tuple[PointWeights, FloatArray] | None:
         """The load per area on every part of the roadway where it adds to the effect, and its effect by strip."""

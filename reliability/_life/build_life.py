@@ -17,6 +17,7 @@ from .crack_life import CrackGrowthLife
 from .crack_warnings import crack_warnings
 from .flaw_k import HandbookK, TabulatedK
 from .flaw_warnings import flaw_warnings
+from .life_working import work_life
 from .loading import CrackLoading, FactoredLoad, equivalent_range, highest_over_equivalent, reference_stress
 from .measure_crack import crack_today, critical_crack
 from .presets import source_of
@@ -75,6 +76,7 @@ def build_life(table: CrackGrowthKeys, setting: LifeSetting) -> CrackGrowthLife:
         flaw_shape=shape,
         today=crack_today(table, curve, first, shape),
         critical_crack=critical_crack(critical, through, shape),
+        working=partial(work_life, history, curve, through, surface, shape),
         sources={name: source for name, source in sources.items() if source},
     )
     return replace(life, warnings=(*crack_warnings(table, life, loading, rules, through), *warnings))

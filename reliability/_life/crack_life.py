@@ -8,6 +8,7 @@ import numpy as np
 from fracspan.core import FloatArray, Uncertain
 
 from .crack_outline import CrackOutline
+from .life_steps import LifeWorking
 from .protocols import FailureCriterion, Lives, Samples
 from .rules import INITIAL_SIZE, GrowthHistory, count
 from .today import CrackToday
@@ -61,6 +62,8 @@ class CrackGrowthLife:
     """Where each preset was published, by study key."""
     today: CrackToday | None = None
     critical_crack: CrackOutline | None = None
+    working: Callable[[], LifeWorking] | None = None
+    """Gives the headline life at the medians in a few steps."""
 
     def lives(self, samples: Samples) -> Lives:
         """The cycles to failure and the critical sizes."""

@@ -16,6 +16,7 @@ from fracspan.core._internal import Displayed, data_frame
 from .._arguments import checked
 from .._life.crack_keys import CrackGrowthKeys
 from .._life.crack_outline import CrackOutline
+from .._life.life_steps import LifeWorking
 from .._life.protocols import CrackLife, Life, LifeModel, LifeSetting, Samples
 from .._life.sn_checks import CategoryThreshold, DetailChecks, category_threshold, check_details
 from .._life.threshold import NO_TAIL_WARNING, abrupt_end
@@ -68,6 +69,11 @@ class LifeAssessment(Displayed):
     def critical_crack(self) -> CrackOutline | None:
         """Where the tips of a `CrackGrowth` stand at the critical size of the headline criterion."""
         return getattr(self.life, "critical_crack", None)
+
+    def working(self) -> LifeWorking | None:
+        """The headline life of a `CrackGrowth` in a few steps that a calculator can repeat; None for other lives."""
+        work = getattr(self.life, "working", None)
+        return None if work is None else work()
 
     def to_frame(self) -> Any:
         """A pandas DataFrame with a row for each criterion: its cycles, years and critical size."""

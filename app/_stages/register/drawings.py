@@ -8,9 +8,9 @@ import numpy as np
 from fracspan.core import FloatArray
 from fracspan.fracture import BuiltModel
 from fracspan.models import Roadway
+from fracspan.models._internal import StraightAxis, Survey
 
 from ..._presentation import Label, Note, RankedPoint, ScaleDrawing
-from ..structure.drawings.survey import Survey
 
 _MOST_NAMED, _MOST_ELEVATIONS = 12, 6
 _MOST_SLENDER = 9.0
@@ -19,8 +19,8 @@ _MOST_SLENDER = 9.0
 def drawings(built: BuiltModel, points: Mapping[str, FloatArray], *, is_ranked: bool = True) -> list[ScaleDrawing]:
     """`points` are those of the details by name, with the worst first."""
     road: Roadway | None = getattr(built, "roadway", None)
-    survey, names, at = Survey(built.structure, road or _XAxis()), list(points), np.array(list(points.values()))  # type: ignore[arg-type]
-    nodes, places = built.structure.nodes, survey._locate(at)
+    survey, names, at = Survey(built.structure, road or StraightAxis()), list(points), np.array(list(points.values()))  # type: ignore[arg-type]
+    nodes, places = built.structure.nodes, survey.locate(at)
     later = np.array([not part.on_bare_steel or part.role == "deck" for part in built.structure.parts])[survey.parts]
     steel, bearings = np.flatnonzero(~later), np.array(list(survey.bearings.values()), dtype=np.int64)
     girders = survey.girders if road else []
@@ -64,15 +64,3 @@ def drawings(built: BuiltModel, points: Mapping[str, FloatArray], *, is_ranked: 
             view = ScaleDrawing(title, lines, bearings=side[bearings[beside[bearings]]])
             views.append(marked(view, places[:, [0, 2]], nearest == index))
     return views
-
-
-class _XAxis:
-    """As much of a roadway as a `Survey` needs, for a model that has none."""
-
-    up, bearings, edges = np.array([0.0, 0.0, 1.0]), np.array([0.0, 1.0]), (0.0, 0.0)
-
-    def points(self, stations: FloatArray, offsets: FloatArray) -> FloatArray:
-        return np.column_stack([stations, offsets, np.zeros(len(stations))])
-
-    def curvature(self, stations: FloatArray) -> FloatArray:
-        return np.zeros(len(stations))

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from fracspan.core import IntArray
+from fracspan.models._internal import CutPlate, Survey
 
 from ...._display import LENGTH, SIZE, STRESS, Display, number_text
 from ...._presentation import Listing
-from .survey import CutPlate, Survey
 
 _MOST_ROWS = 60
 _SHARES = np.array([0, 0.005, 0.25, 0.5, 0.75, 0.995, 1])

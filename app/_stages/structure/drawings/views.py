@@ -9,11 +9,11 @@ import numpy as np
 from fracspan.core import FloatArray, IntArray
 from fracspan.fem import BeamSection
 from fracspan.fracture import BuiltModel
+from fracspan.models._internal import Survey
 
 from ...._display import ANGLE, LENGTH, SIZE, Display
 from ...._presentation import Dimension, Label, Listing, Note, ScaleDrawing
 from .girder_plates import GirderSection, PlateRun, plate_listing, plate_runs
-from .survey import Survey
 
 _DECK = ("deck", "parapet")
 _FRAMING = ("floor-beam", "stringer", "diaphragm", "brace", "connection", "attachment", "stiffener", "")
