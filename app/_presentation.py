@@ -230,6 +230,13 @@ class Label:
     text: str
     values: tuple[float, ...] = ()
     measure: Measure = PLAIN
+    each_unit: bool = False
+    """Whether the unit follows every number, and not just the last."""
+
+
+def literal(words: str) -> str:
+    """A user's words, as part of the text of a `Label`."""
+    return words.replace("{", "{{").replace("}", "}}")
 
 
 @dataclass(frozen=True)
@@ -269,9 +276,10 @@ class ScaleDrawing:
 
     title: str
     lines: Mapping[str, FloatArray]
-    """(lines, 2, 2) for any of "deck", "framing", "axis", "girder" and "crack", whose first point is ringed."""
+    """(lines, 2, 2) for any of "deck", "framing", "axis", "girder" and "crack", whose first point is ringed, as is
+    that of each "ring"; in a diagram, for "station", and "shells 0" or "beam 0" with each girder's number."""
     solids: Mapping[str, FloatArray] = field(default_factory=dict)
-    """(plates, 4, 2) for "deck" or "girder": what a section cuts."""
+    """(plates, 4, 2) for "deck" or "girder": what a section cuts; or a load's "wheel", "uniform" or "pressure"."""
     bearings: FloatArray | tuple[()] = ()
     dimensions: Sequence[Dimension] = ()
     notes: Sequence[Note] = ()
@@ -283,6 +291,8 @@ class ScaleDrawing:
     ranked: Sequence[RankedPoint] = ()
     last_rank: int = 1
     """The far end of the scale of colours."""
+    tallest: float = 3.4
+    """The most that it may take of a page's height, in inches."""
 
 
 AnyFigure = Chart | Scene | ScaleDrawing | Listing

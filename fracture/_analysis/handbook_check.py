@@ -18,7 +18,7 @@ class HandbookCheck:
     """One load's K at one crack length, in m, Pa and Pa·m^0.5."""
 
     solution: str
-    """The "edge crack" or "centre crack" in a strip, after Tada; or "infinite plate" for a crack with two unlike tips."""
+    """Tada's "edge crack" or "centre crack" in a strip; or "infinite plate" for a crack with two unlike tips."""
     size: float
     """The crack length a; with two tips, that of each."""
     width: float | None
@@ -65,7 +65,7 @@ def check_against_handbook(curve: KCurve, size: float | None = None) -> dict[str
         size = float(first.a[0])
     solution, width, factor = "infinite plate", None, 1.0
     if not curve.tips:
-        strip = (CentreCrack if curve.half_length else EdgeCrack)(width=f"{curve.width!r} m")  # type: ignore[arg-type]
+        strip = (CentreCrack if curve.half_length else EdgeCrack)(width=f"{curve.width!r} m")
         solution, width = "centre crack" if curve.half_length else "edge crack", curve.width
         factor = float(strip.factor(np.array(min(size, 0.99 * reach))))
     found, per_stress = {}, factor * float(np.sqrt(np.pi * size))

@@ -67,7 +67,9 @@ class DeadLoad(LoadKeys):
         permanent = self.permanent is not False
         if permanent and isinstance(model, CreepingBridge):
             cases = [case if case.bare_steel else with_creep(model, case) for case in cases]
-        return AppliedLoad(tuple(cases), warnings=tuple(warnings), permanent=permanent, intended=tuple(intended), footprints=footprints)
+        return AppliedLoad(
+            tuple(cases), warnings=tuple(warnings), permanent=permanent, intended=tuple(intended), footprints=footprints
+        )
 
     def _refuse_unsuited(self, structure: Structure, road: Roadway | None) -> None:
         has_deck = road is not None and bool(road.lanes)

@@ -1,5 +1,6 @@
 """A single force, on any model."""
 
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
@@ -7,7 +8,7 @@ from pydantic import model_validator
 
 from fracspan.core import Distance, FloatArray, Force, InputError, IntArray
 from fracspan.fem import LoadCase, NodalLoad, Resultant
-from fracspan.fracture import AppliedLoad, BuiltModel, LoadKeys
+from fracspan.fracture import AppliedLoad, BuiltModel, Footprint, LoadKeys
 
 from .._roadway.protocol import Roadway, find_roadway, leftwards, roadway_of
 
@@ -50,12 +51,14 @@ class PointLoad(LoadKeys):
         if not start <= stations[0] <= end:
             raise InputError(f"position: {stations[0]:g} m is off the girder, which is {end - start:g} m long")
         vector, point = self._vector(road, stations), road.points(stations, offsets)[0]
+        marks = (Footprint(np.full((1, 4, 2), (stations[0], offsets[0])), np.array([self.force])),)
         if self.height is None:
             load = road.nodal_load(stations, offsets, vector[None])
-            return AppliedLoad((LoadCase((load,)),), intended=(Resultant.of(point, vector),))
+            return AppliedLoad((LoadCase((load,)),), intended=(Resultant.of(point, vector),), footprints=marks)
         if not 0 <= self.height <= point[2]:
             raise InputError(f"height: {self.height:g} m is off the web, which is {point[2]:g} m high")
-        return _at_nearest(model, _element_nodes(model, "web"), np.append(point[:2], self.height), vector)
+        on_web = _at_nearest(model, _element_nodes(model, "web"), np.append(point[:2], self.height), vector)
+        return replace(on_web, footprints=marks)
 
     def _vector(self, road: Roadway, stations: FloatArray) -> FloatArray:
         return np.asarray(-self.force * road.up - self.lateral * leftwards(road, stations)[0])

@@ -105,4 +105,6 @@ def applied(road: Roadway, groups: Iterable[PointWeights]) -> AppliedLoad:
         footprints.append(on.footprint())
         intended.append(Resultant.of(road.points(on.stations, on.offsets), vectors))
         beyond.append(0.0 if len(on.forces) == len(weights.forces) else float(weights.forces.sum() - on.forces.sum()))
-    return AppliedLoad(tuple(cases), intended=tuple(intended), off_structure=tuple(beyond), footprints=tuple(footprints))
+    return AppliedLoad(
+        tuple(cases), intended=tuple(intended), off_structure=tuple(beyond), footprints=tuple(footprints)
+    )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fracspan.core import FloatArray, IntArray
-from fracspan.fem import Settlement
+from fracspan.fem import Settlement, Structure
 from fracspan.fracture import StageSolution
 
 from .survey import Survey
@@ -37,24 +37,16 @@ class GirderBearing:
 
 def find_bearings(survey: Survey, borders: FloatArray, strip: int, depth: float) -> list[GirderBearing] | None:
     """Those in one strip, by station; None where the girder is bedded along its length."""
-    structure, road, length = survey.structure, survey.road, np.ptp(survey.places[survey.faces, 0])
-    holds = [
-        (node, dof, np.inf, support.name or f"support {number}")
-        for number, support in enumerate(structure.supports, 1)
-        for node in support.nodes.tolist()
-        for dof in support.dofs
-    ]
-    holds += [(s.node, s.dof, s.stiffness, s.name or "springs") for s in structure.springs if s.other is None]
-    if not holds:
+    road, length = survey.road, np.ptp(survey.places[survey.faces, 0])
+    if not (holds := _holds(survey.structure)):
         return []
-    nodes, dofs, stiffness, names = map(np.array, zip(*holds, strict=True))
+    nodes, ways, stiffness, names = map(np.array, zip(*holds, strict=True))
     stations, offsets, levels = survey.places[nodes].T
     ahead = road.points(stations + 0.01, 0 * stations) - road.points(stations, 0 * stations)
     ahead /= np.linalg.norm(ahead, axis=1, keepdims=True)
-    axes, is_rigid = np.eye(3)[dofs % 3], np.isinf(stiffness)
-    upright = (dofs < 3) & (np.abs(axes @ road.up) > 0.7)
-    lengthways = (dofs < 3) & (np.abs((axes * ahead).sum(axis=1)) > 0.7) & is_rigid
-    turning = (dofs >= 3) & (np.abs((axes * np.cross(road.up, ahead)).sum(axis=1)) > 0.7) & is_rigid
+    upright, is_rigid = np.abs(ways[:, :3] @ road.up) > 0.7, np.isinf(stiffness)
+    lengthways = (np.abs((ways[:, :3] * ahead).sum(axis=1)) > 0.7) & is_rigid
+    turning = (np.abs((ways[:, 3:] * np.cross(road.up, ahead)).sum(axis=1)) > 0.7) & is_rigid
     own = np.flatnonzero((np.searchsorted(borders, offsets) == strip) & (upright | lengthways | turning))
     own = own[np.argsort(stations[own])]
     found = []
@@ -84,3 +76,36 @@ def _followers(survey: Survey, nodes: IntArray) -> IntArray:
         masters, slaves = np.broadcast_arrays(links.masters, links.slaves)
         found.append(slaves[np.isin(masters, nodes)])
     return np.concatenate([np.zeros(0, np.int64), *found])
+
+
+def _holds(structure: Structure) -> list[tuple[int, FloatArray, float, str]]:
+    """Each held node, with the direction in which it is held, (6,), the stiffness and the name."""
+    ways, used = np.eye(6), np.zeros(len(structure.nodes), bool)
+    for nodes in (
+        *(each.nodes for each in structure.families.values()),
+        *(np.append(each.masters, each.slaves) for each in structure.links),
+        *(each.reference for each in structure.couplings),
+    ):
+        used[np.asarray(nodes)] = True
+    holds, grounds = [], dict[int, tuple[str, tuple[int, ...]]]()
+    for number, support in enumerate(structure.supports, 1):
+        name = support.name or f"support {number}"
+        holds += [
+            (node, ways[dof], np.inf, name) for node in support.nodes.tolist() if used[node] for dof in support.dofs
+        ]
+        grounds |= {node: (name, support.dofs) for node in support.nodes.tolist() if not used[node]}
+    # A supported node that is no part of the structure holds only what springs and equations tie to it.
+    for spring in structure.springs:
+        ends = [grounds[node][0] for node in (spring.node, *(spring.other or ())[:1]) if node in grounds]
+        if ends or spring.other is None:
+            holds.append(
+                (spring.node, ways[spring.dof], spring.stiffness, ends[0] if ends else spring.name or "springs")
+            )
+    sprung = {spring.node for spring in structure.springs}
+    for terms in (each.terms for each in structure.equations if each.terms[0][0] not in sprung):
+        for node in grounds.keys() & {node for node, _, _ in terms}:
+            name, dofs = grounds[node]
+            way = np.sum([factor * ways[dof] * (dof in dofs) for own, dof, factor in terms if own == node], axis=0)
+            if all(dof in dofs for own, dof, _ in terms if own == node) and way.any():
+                holds.append((node, way / np.linalg.norm(way), np.inf, name))
+    return holds

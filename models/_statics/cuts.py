@@ -19,7 +19,7 @@ def crossings(node_stations: FloatArray, stations: FloatArray) -> tuple[IntArray
 
 
 def cut_ends(corners: FloatArray, stations: FloatArray) -> FloatArray:
-    """Where a station meets each shell's edges. `corners` (shells, 4, k) start with the station; gives (shells, 2, k)."""
+    """Where a station meets each shell's edges, (shells, 2, k). `corners` (shells, 4, k) start with the station."""
     beyond = corners[..., 0] > stations[:, None]
     rows = np.arange(len(corners))[:, None]
     sides = np.argsort(beyond == np.roll(beyond, -1, axis=1), axis=1, kind="stable")[:, :2]
@@ -30,7 +30,7 @@ def cut_ends(corners: FloatArray, stations: FloatArray) -> FloatArray:
 def strip_shares(offsets: FloatArray, borders: FloatArray) -> FloatArray:
     """The share of each element's width, from its offsets (elements, k), in each strip: (elements, borders + 1)."""
     right, left = offsets.min(axis=1, keepdims=True) - 1e-5, offsets.max(axis=1, keepdims=True) + 1e-5
-    return np.diff(np.clip((borders - right) / (left - right), 0, 1), axis=1, prepend=0, append=1)
+    return np.asarray(np.diff(np.clip((borders - right) / (left - right), 0, 1), axis=1, prepend=0, append=1))
 
 
 def cut_forces(

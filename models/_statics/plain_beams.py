@@ -61,7 +61,7 @@ class PlainBeam:
     def __init__(self, survey: Survey, offset: float, sections: GirderSections, bearings: list[GirderBearing]) -> None:
         self._sections, self._up = sections, survey.road.up
         self.bearings = bearings
-        posts = np.linspace(*sections.extent, 101) 
+        posts = np.linspace(*sections.extent, 101)
         posts = np.concatenate([posts[:1] - np.ptp(posts), posts, posts[-1:] + np.ptp(posts)])
         ratios = 1 - offset * survey.road.curvature(np.clip((posts[1:] + posts[:-1]) / 2, *sections.extent))
         self._true = posts, np.append(0, np.cumsum(np.diff(posts) * ratios)) - np.ptp(sections.extent)
@@ -88,11 +88,18 @@ class PlainBeam:
         couples = actions[2] - actions[1] * np.interp(places, sampled, section[1, whole])
 
         def stiffness(x: FloatArray) -> tuple[FloatArray, FloatArray]:
-            second, web = (np.interp(x, self._along(sampled), each[whole]) for each in (section[2], sections.sums.web_area))
+            second, web = (
+                np.interp(x, self._along(sampled), each[whole]) for each in (section[2], sections.sums.web_area)
+            )
             return sections.modulus * second, sections.shear_modulus * np.maximum(web, 0.1 * web.max())
 
         settlements = np.array([each.settlement(stage, self._up) for each in self.bearings])
         diagrams, reactions = solve_beam(
-            self._supports, stiffness, self._along(places), np.array([actions[0], couples]), self._along(stations), settlements
+            self._supports,
+            stiffness,
+            self._along(places),
+            np.array([actions[0], couples]),
+            self._along(stations),
+            settlements,
         )
         return diagrams, -behind(places, actions[1:2], stations)[0], reactions

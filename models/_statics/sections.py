@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from fracspan.core import STANDARD_GRAVITY, FloatArray, IntArray
+from fracspan.core import STANDARD_GRAVITY, BoolArray, FloatArray, IntArray
 from fracspan.fem import BeamSection, ShellSection, Structure
 
 from .cuts import crossings, cut_ends, strip_shares
@@ -39,7 +39,7 @@ class SectionSums:
         return np.array([area, level, second + _central(deck)[2] * (not composite)])
 
     @property
-    def is_cracked(self) -> FloatArray:
+    def is_cracked(self) -> BoolArray:
         return np.asarray(self.cracked_area > self.deck_area / 2)
 
 
@@ -173,7 +173,9 @@ def _plate_values(section: ShellSection | BeamSection) -> tuple[float, float, fl
 
 def _marks(sums: SectionSums) -> FloatArray:
     """What tells sections apart. The deck counts for less, since its ends on a curve or a skew are never quite true."""
-    return np.array([sums.steel[0], _central(sums.steel)[2], sums.deck_area / 10 + sums.deck_area.max(), sums.is_cracked])
+    return np.array(
+        [sums.steel[0], _central(sums.steel)[2], sums.deck_area / 10 + sums.deck_area.max(), sums.is_cracked]
+    )
 
 
 def _changes(marks: FloatArray) -> FloatArray:
@@ -193,7 +195,9 @@ def properties(
     if sums.is_cracked[row]:
         state, deck_share = "cracked deck", 1.0
     ratio = float(sums.deck_area[row] / sums.deck[0, row] / deck_share)
-    return SectionProperties(stations, state if composite else "non-composite", *sizes, float(sums.deck_width[row]), ratio)
+    return SectionProperties(
+        stations, state if composite else "non-composite", *sizes, float(sums.deck_width[row]), ratio
+    )
 
 
 def is_composite(survey: Survey) -> bool:

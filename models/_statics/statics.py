@@ -94,18 +94,22 @@ def _girder_lines(survey: Survey) -> list[list[IntArray]]:
 class _Girders:
     """A model's girders, and their forces in every stage of every load."""
 
-    def __init__(self, model: BuiltModel, survey: Survey, lines: list[list[IntArray]], solved: UncrackedSolution) -> None:
+    def __init__(
+        self, model: BuiltModel, survey: Survey, lines: list[list[IntArray]], solved: UncrackedSolution
+    ) -> None:
         self._survey, self._solved, self._lines = survey, solved, lines
-        self._stages = [
-            (load, stage) for load, stages in solved.stages.items() for stage in stages if stage.cases
-        ]
+        self._stages = [(load, stage) for load, stages in solved.stages.items() for stage in stages if stage.cases]
         self._places = np.vstack([survey.places, survey.locate(solved.structure.nodes[len(survey.places) :])])
         self._shells = [np.concatenate(line) for line in lines]
         self._offsets = np.array([survey.offset_of(each) for each in self._shells])
         sides = [survey.places[survey.faces[np.intersect1d(each, survey.shells("web"))], 1] for each in self._shells]
         self._borders = np.array([(right.max() + left.min()) / 2 for right, left in pairwise(sides)])
         self._composite, self._long_term = is_composite(survey), getattr(model, "long_term_modulus", None)
-        moduli = [p.section.material.modulus for p in survey.structure.parts if isinstance(p.section.material, ConcreteMaterial)]
+        moduli = [
+            p.section.material.modulus
+            for p in survey.structure.parts
+            if isinstance(p.section.material, ConcreteMaterial)
+        ]
         self._creep = self._long_term / moduli[0] if self._long_term else 1.0
         squared = survey.places.copy()
         if len(lines) > 1:
@@ -137,12 +141,15 @@ class _Girders:
         even = np.linspace(marks[:-1], marks[1:], count + 1)[1:-1].ravel() + _BESIDE
         beside = np.concatenate([bearings - _BESIDE, bearings + _BESIDE, ends[:, 0] + _BESIDE, ends[:, 1] - _BESIDE])
         stations = np.unique(np.round(np.concatenate([even, beside, [crack]]), 4))
-        return stations[(stations > ends.min()) & (stations < ends.max())]
+        return np.asarray(stations[(stations > ends.min()) & (stations < ends.max())])
 
     def _cut(self, stations: FloatArray) -> FloatArray:
         """As `cut_forces`, with each stage on the structure that carried it."""
         found = np.zeros((3, len(self._stages), len(self._lines), len(stations)))
-        shares, frames = np.array([self._deck_share(stage) for _, stage in self._stages]), frames_at(self._survey, stations)
+        shares, frames = (
+            np.array([self._deck_share(stage) for _, stage in self._stages]),
+            frames_at(self._survey, stations),
+        )
         for share in np.unique(shares):
             structure, rows = self._solved.structure, np.flatnonzero(shares == share)
             if share != 1:
@@ -198,7 +205,9 @@ class _Girders:
 
     def _is_in(self, girder: int, station: float, offset: float, level: float) -> bool:
         """Whether a point lies on one of a girder's webs or flanges."""
-        for plate in (each for side in (-1, 1) for each in self._survey.cut(self._shells[girder], station + side * _BESIDE)):
+        for plate in (
+            each for side in (-1, 1) for each in self._survey.cut(self._shells[girder], station + side * _BESIDE)
+        ):
             if np.linalg.norm(plate.ends - (offset, level), axis=1).sum() < plate.width + 2 * plate.thickness:
                 return True
         return False
@@ -229,7 +238,7 @@ class _Girders:
         lacking = ", ".join(f"G{number}" for number, beam in enumerate(self._beams, 1) if beam is None)
         anchors = max((sum(each.anchors for each in beam.bearings) for beam in self._beams if beam), default=0)
         notes = {
-            f"There is no plain beam for {lacking}: it needs one unbroken girder, on separate bearings of its own.": lacking,
+            f"There is no plain beam for {lacking}: it needs one unbroken girder on bearings of its own.": lacking,
             "The crack starts outside the girders' webs and flanges, so no beam gives its stress.": not is_in_girder,
             "The beams are straight, so they lack the twist of a curve and the load that it moves outwards.": several
             and np.abs(survey.road.curvature(survey.road.bearings)).max() > 1e-4,

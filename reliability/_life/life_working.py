@@ -85,7 +85,9 @@ def _divided(stretches: list[_Stretch], cycles: float) -> tuple[GrowthStep, ...]
     """Halve the step that is furthest out until they are all, together, near enough."""
     misses = [each.miss() for each in stretches]
     while 0 < len(stretches) < _MOST and (len(stretches) < _FEWEST or sum(misses) > _TOLERANCE * cycles):
-        worst = int(np.argmax([miss * (each.last - each.first > 1) for miss, each in zip(misses, stretches, strict=True)]))
+        worst = int(
+            np.argmax([miss * (each.last - each.first > 1) for miss, each in zip(misses, stretches, strict=True)])
+        )
         if stretches[worst].last - stretches[worst].first < 2:
             break
         halves = stretches[worst].halves()
@@ -123,6 +125,8 @@ def _flaw_step(crack: SurfaceCrack, shape: FlawShape, typical: float) -> Callabl
         per_range = np.hypot(crack.open_range(levels, closing), 0.0 if levels.shear is None else levels.shear)
         rate = crack.rules.rate(TipCycles(loading.ranges, loading.medians, per_range, lambda: levels[:3]))
         start, end = np.exp(logs[point, [first, last]]).tolist()
-        return GrowthStep(("depth", "half length")[point], start, end, typical * per_range[point].item(), rate[point].item())
+        return GrowthStep(
+            ("depth", "half length")[point], start, end, typical * per_range[point].item(), rate[point].item()
+        )
 
     return step

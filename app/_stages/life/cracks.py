@@ -9,9 +9,10 @@ from fracspan.reliability import CrackGrowth, LifeAssessment
 from fracspan.reliability._internal import CrackGrowthLife, FlawShape, growth_columns, size_meaning
 
 from ..._display import CYCLES, INTENSITY, SIZE, Display
-from ..._presentation import Answer, Axis, Chart, Line, Mark, Presentation, Sheet
+from ..._presentation import Answer, AnyFigure, Axis, Chart, Line, Mark, Presentation, Sheet
 from ..._stage import Results, Stage
 from ..crack_size import size_label
+from . import steps
 
 _TITLE = "Fatigue life"
 
@@ -24,7 +25,7 @@ def present(stage: Stage, result: LifeAssessment, results: Results, display: Dis
     growth = growth_columns(result)
     sizes, cycles = growth["a [m]"], growth["cycles"]
     sheets = [Sheet("growth_at_medians", growth)]
-    figures, answers, summary = list(_driving_force(life, table, result)), [], {}
+    figures, answers, summary = list[AnyFigure](_driving_force(life, table, result)), [], {}
     if stage.reliability is None and np.isfinite(cycles[1]) and cycles[-1] > 0:
         size_axis = Axis(size_label(life), SIZE, log=bool(sizes[-1] > 30 * sizes[0]))
         title = "Crack growth with every input at its median"
@@ -48,6 +49,8 @@ def present(stage: Stage, result: LifeAssessment, results: Results, display: Dis
             figures.append(Chart("flaw", title, Axis("Cycles", CYCLES), Axis("Size", SIZE, log=True), lines))
             if results.flaw is not None and flaw.cycles[-1] > 0:
                 figures.append(_growing_fronts(flaw, display))
+    working = steps.present(result, display)
+    figures, sheets, summary = [*figures, *working.figures], [*sheets, *working.sheets], summary | dict(working.summary)
     two_tips = results.structure is not None and bool(results.structure.curve.tips)
     from_model = results.structure is not None and bool(results.structure.curve.toe_stress)
     assumptions = list(_assumptions(table, display, two_tips=two_tips, from_model=from_model, flaw=results.flaw))

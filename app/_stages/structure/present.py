@@ -19,7 +19,7 @@ from .charts import curve_charts
 from .csv_files import MEGA, curve_sheets
 from .result import StructureResult
 from .scenes import field_names, field_scenes, model_scenes, write_fields
-from .statics import section_assumption, section_summary, statics_listings, statics_summary
+from .statics import section_assumption, section_summary, statics_summary
 
 
 def present(stage: Stage, result: StructureResult, results: Results, display: Display) -> Presentation:
@@ -50,7 +50,6 @@ def present(stage: Stage, result: StructureResult, results: Results, display: Di
         figures += [
             _listing(curve, loads, display),
             *arrangement_figures(analysis, display),
-            *statics_listings(result, display),
         ]
         structure["section"] = section_summary(analysis)
         files["fields.vtu"] = partial(write_fields, fields)

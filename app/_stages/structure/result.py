@@ -10,7 +10,9 @@ from fracspan.fracture import CrackAnalysis, FoundPath, HotSpots, KCurve
 
 if TYPE_CHECKING:
     from fracspan.fem._internal import ElementShapes
+    from fracspan.models import GirderStatics
 
+    from .drawings.loads import StandingLoads
     from .drawings.views import Views
 
 
@@ -43,3 +45,5 @@ class StructureResult:
     """Of the uncracked model, where the crack starts at one of them."""
     path: FoundPath | None = None
     """Where the crack found its own path, or a table gave it."""
+    statics: GirderStatics | None = None
+    standing: StandingLoads | None = None

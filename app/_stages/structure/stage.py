@@ -1,8 +1,9 @@
 """The structure stage: from a model, a crack path and loads, or from a given curve, to K against crack length."""
 
+from dataclasses import replace
 from pathlib import Path
 
-from fracspan import fracture
+from fracspan import fracture, models
 from fracspan.core import InputError, Progress
 
 from ..._display import Display
@@ -52,13 +53,24 @@ def compute(stage: Stage, results: Results, progress: Progress) -> StructureResu
     drawing = draw(case.built, case.applied)
     spots = case.hot_spots() if isinstance(case.crack.start, str | int) else None
     notes = case.assumptions(), case.input_warnings()
-    return StructureResult(analysis.curve, analysis, drawing, *notes, spots, case.find_path())
+    statics, standing = models.girder_statics(case.built, analysis), None
+    if drawing.views is not None:
+        from .drawings.loads import standing_loads  # needs SciPy, which a study without a model should not wait for
+
+        positions = {name: found.position for name, found in analysis.equilibrium.items()}
+        standing = standing_loads(drawing.views, case.built, case.applied, positions)
+    kept = replace(analysis, uncracked=None)
+    return StructureResult(analysis.curve, kept, drawing, *notes, spots, case.find_path(), statics, standing)
 
 
 def present(stage: Stage, result: StructureResult | HotSpotResult, results: Results, display: Display) -> Presentation:
     if isinstance(result, HotSpotResult):
         return present_alone(result, display)
     shown = present_curve(stage, result, results, display)
+    if result.statics is not None:
+        from .working import with_working
+
+        shown = with_working(shown, stage, result, display)
     if result.path is not None and result.drawing is not None:
         shown = with_found_path(shown, result.path, result.drawing, display)
     if result.hot_spots is not None and result.drawing is not None:

@@ -1,6 +1,5 @@
 """How each load's equilibrium and nominal stress are shown."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -8,14 +7,12 @@ import numpy as np
 from fracspan.core import FloatArray
 from fracspan.fracture import CrackAnalysis
 
-from ..._display import FORCE, LENGTH, STRESS, Display, Measure, number_text
-from ..._presentation import Listing
+from ..._display import FORCE, LENGTH, Display, number_text
+from ..tables import NumberTable, TableColumn
 from .arrangements import arrangement_summary
 from .csv_files import MEGA
+from .girders import AREA, SECOND_MOMENT
 from .result import StructureResult
-
-_AREA, _SECOND_MOMENT = Measure("m^2", "mm²", "in²"), Measure("m^4", "m⁴", "in⁴")
-_MOST_SUPPORTS = 60
 
 
 def statics_summary(result: StructureResult, load: str) -> dict[str, Any]:
@@ -63,68 +60,49 @@ def section_summary(analysis: CrackAnalysis) -> dict[str, Any]:
 def section_assumption(analysis: CrackAnalysis, display: Display) -> str:
     section, figures = analysis.section, section_summary(analysis)
     assert section is not None
-    major, minor = (display.text(figures[f"{axis}_second_moment_m4"], _SECOND_MOMENT) for axis in ("major", "minor"))
+    major, minor = (display.text(figures[f"{axis}_second_moment_m4"], SECOND_MOMENT) for axis in ("major", "minor"))
     where = "on the plate's worse face" if section.is_plate else "at its plate's mid-plane"
     return (
         f"The nominal stress is N/A + M y/I about both axes, where the crack starts and {where}. Its section is "
-        f"{', '.join(section.members)}, with A = {display.text(section.area, _AREA)} and principal second moments "
+        f"{', '.join(section.members)}, with A = {display.text(section.area, AREA)} and principal second moments "
         f"of {major} and {minor}. N and M are what the model's stages "
         "of construction leave in that section, so any deck has taken its share and no effective width is assumed."
     )
 
 
-def statics_listings(result: StructureResult, display: Display) -> Iterator[Listing]:
+def equilibrium_table(result: StructureResult) -> NumberTable:
     assert result.analysis is not None
-    loads, reactions = [], []
+    rows = []
     for load, found in result.analysis.equilibrium.items():
-        summary = statics_summary(result, load)
-        greatest = max(1.0, *(np.abs(each.force).max() for each in (found.applied, *found.reactions.values())))
-        step = 10 ** (np.floor(np.log10(greatest * display.factor(FORCE))) - 3) / display.factor(FORCE)
-        notes = []
-        if found.position is not None:
-            notes.append(f"at {display.text(summary['nominal_position_m'], LENGTH)}, {summary['nominal_lane']}")
-        if summary["off_structure_n"] > step / 2:
-            notes.append(f"{display.text(summary['off_structure_n'], FORCE)} more stands beyond the structure")
         total = sum((each.force for each in found.reactions.values()), np.zeros(3))
-        stresses = (round(summary[f"{key}_stress_mpa"], 4) * MEGA for key in ("nominal", "toe"))
-        loads.append(
-            [
-                load,
-                *("; ".join(_components(each, step, display)) for each in (found.applied.force, total)),
-                *(display.text(each, STRESS) for each in stresses),
-                "; ".join(notes),
-            ]
-        )
-        largest = sorted(found.reactions, key=lambda name: -np.abs(found.reactions[name].force).max())[:_MOST_SUPPORTS]
-        reactions += [
-            [load, name, *_components(each.force, step, display)]
-            for name, each in found.reactions.items()
-            if name in largest and np.abs(each.force).max() > step / 2
-        ]
-    unit, worst = display.unit(FORCE), max(each.residual for each in result.analysis.equilibrium.values())
-    headers = [
-        "Load",
-        f"Applied x; y; z [{unit}]",
-        f"Reactions x; y; z [{unit}]",
-        "Nominal stress",
-        "Toe stress",
-        "Where",
-    ]
-    width = len(headers) - (not any(row[-1] for row in loads))
+        lane, station = "", np.nan
+        if found.position is not None:
+            positions = result.curve.positions[load]
+            lane, station = positions.lanes[found.position], float(positions.x[found.position])
+        forces = np.round(np.concatenate([found.applied.force, total]), 1).tolist()
+        rows.append([load, *forces, found.off_structure or np.nan, station, lane])
+    columns = [TableColumn(f"{kind} {axis}", FORCE) for kind in ("Applied", "Reactions") for axis in "xyz"]
+    columns += [TableColumn("Beyond the structure", FORCE), TableColumn("Stands at", LENGTH), TableColumn("Lane", None)]
+    worst = max(each.residual for each in result.analysis.equilibrium.values())
     caption = (
         "Of the uncracked structure, over all stages of construction. Forces and moments were checked against the "
         f"input and the reactions, and balance to {number_text(max(worst, 1e-12), 1)} of their sizes."
     )
-    yield Listing("Equilibrium", headers[:width], [row[:width] for row in loads], caption)
-    if reactions:
-        caption = "What each support that carries the load exerts on the structure."
-        if any(len(each.reactions) > _MOST_SUPPORTS for each in result.analysis.equilibrium.values()):
-            caption += f" The {_MOST_SUPPORTS} largest are listed, and summary.json has all."
-        yield Listing("Reactions", ["Load", "Support", *(f"{axis} [{unit}]" for axis in "xyz")], reactions, caption)
+    return NumberTable("load_totals", "Equilibrium", [TableColumn("Load", None), *columns], rows, caption)
 
 
-def _components(force: FloatArray, step: float, display: Display) -> list[str]:
-    return [number_text(value * display.factor(FORCE), 4) for value in np.round(force / step) * step]
+def reaction_table(result: StructureResult) -> NumberTable:
+    assert result.analysis is not None
+    rows, of_beams = [], result.statics.beam_reactions if result.statics else {}
+    for load, found in result.analysis.equilibrium.items():
+        greatest = max(1.0, *(np.abs(each.force).max() for each in (found.applied, *found.reactions.values())))
+        for name, each in found.reactions.items():
+            forces = np.append(each.force, of_beams.get(load, {}).get(name, np.nan))
+            forces[np.abs(forces) < 1e-4 * greatest] = 0.0
+            rows += [[load, name, *forces.tolist()]] * bool(np.nan_to_num(forces).any())
+    columns = [TableColumn("Load", None), TableColumn("Support", None), *(TableColumn(axis, FORCE) for axis in "xyz")]
+    caption = "What each support that carries the load exerts on the structure."
+    return NumberTable("reactions", "Reactions", [*columns, TableColumn("Upward, beam", FORCE)], rows, caption)
 
 
 def _by_axis(vector: FloatArray) -> dict[str, float]:

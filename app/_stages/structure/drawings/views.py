@@ -28,6 +28,8 @@ class Views:
 
     drawings: tuple[ScaleDrawing, ...]
     plates: tuple[PlateRun, ...]
+    axes: FloatArray
+    """Those of the plan, (3, 2)."""
 
     def figures(self, display: Display) -> list[ScaleDrawing | Listing]:
         """The views and the table of plates."""
@@ -47,11 +49,11 @@ def views_of(model: BuiltModel) -> Views | None:
     if not GirderSection(survey, girder, _section_station(survey, crack)).webs:
         return None
     views = _plan(survey, crack), _elevation(survey, girder, crack), _section(survey, girder, crack)
-    return Views(views, plate_runs(survey, girder))
+    return Views(views, plate_runs(survey, girder), _plan_axes(survey))
 
 
 def _length(value: float, words: str = "") -> Label:
-    return Label(f"{words} {{}}".strip(), (round(float(value), 3),), LENGTH)
+    return Label(f"{words} {{}}".strip(), (round(float(value), 4),), LENGTH)
 
 
 def _size(value: float, words: str = "") -> Label:
@@ -62,12 +64,18 @@ def _framing(survey: Survey) -> IntArray:
     return np.concatenate([survey.outline(survey.shells(*_FRAMING)), survey.beams(*_FRAMING, "flange")])
 
 
+def _plan_axes(survey: Survey) -> FloatArray:
+    """Along the chord of the centre line, and to its left."""
+    road, lines = survey.road, survey.bearing_lines
+    first, last = road.points(np.array([lines[0].station, lines[-1].station]), np.zeros(2))
+    left = np.cross(road.up, last - first)
+    return np.asarray(np.column_stack([np.cross(left, road.up), left]) / np.linalg.norm(left))
+
+
 def _plan(survey: Survey, crack: IntArray) -> ScaleDrawing:
     road, lines = survey.road, survey.bearing_lines
     stations = np.linspace(lines[0].station, lines[-1].station, 101)
-    centre = road.points(stations, 0 * stations)
-    left = np.cross(road.up, centre[-1] - centre[0])
-    axes = np.column_stack([np.cross(left, road.up), left]) / np.linalg.norm(left)
+    centre, axes = road.points(stations, 0 * stations), _plan_axes(survey)
     points, centre = survey.structure.nodes @ axes, centre @ axes
 
     def at(station: float, offset: float) -> FloatArray:
