@@ -16,7 +16,7 @@ from .._sketch import Sketch
 from .deck import connected_ways, deck_lines, deck_places, deck_section, web_tops
 from .layout import Layout
 
-_ELEMENTS_IN_THICKNESS, _ELEMENTS_TO_CONNECTOR = 4, 6
+_ELEMENTS_IN_THICKNESS, _ELEMENTS_TO_CONNECTOR = 8, 6
 _MARGIN = 0.5  # of the slab's thickness
 
 
