@@ -129,11 +129,14 @@ def concrete_is_elastic(sx: float, sy: float, sxy: float, concrete: Constants, b
 
 
 @compiled
-def concrete_stress(xx: float, yy: float, xy: float, concrete: Constants, before: History) -> Response:
+def concrete_stress(xx: float, yy: float, xy: float, concrete: Constants, before: History, level: bool = False) -> Response:
     """Rotating smeared cracks: a uniaxial curve along each principal strain, coupled by an elastic Poisson strain.
 
     `concrete` is E, ν, compressive strength, tensile strength and crushing strain. The history is the largest
     uniaxial strain in tension and in compression.
+
+    With `level`, the tangent leaves out the softening in tension, which stands for many cracks spread over a length
+    of bar. Left in, it has Newton's method seek which element cracks first, at several times the cost.
     """
     modulus, compressive, tensile, crushing = concrete[0], concrete[2], concrete[3], concrete[4]
     poisson = concrete[1]
@@ -153,9 +156,13 @@ def concrete_stress(xx: float, yy: float, xy: float, concrete: Constants, before
             break
         major += scale * (miss_major + coupling * soft * miss_minor)
         minor += scale * (miss_minor + coupling * stiff * miss_major)
+    least = _LEAST_STIFFNESS * modulus if level and minor > 0 else -np.inf
+    if level and major > 0:
+        stiff, soft = max(stiff, _LEAST_STIFFNESS * modulus), max(soft, least)
+        scale = 1 / (1 - coupling**2 * stiff * soft)
     across = scale * coupling * stiff * soft
     if radius > 1e-10:
-        cosine, sine, shear = (xx - yy) / (2 * radius), xy / (2 * radius), (first - second) / (4 * radius)
+        cosine, sine, shear = (xx - yy) / (2 * radius), xy / (2 * radius), max((first - second) / (4 * radius), least)
     else:
         cosine, sine, shear = 1.0, 0.0, (scale * stiff - across) / 2
     more, less, tilt = (1 + cosine) / 2, (1 - cosine) / 2, sine / 2

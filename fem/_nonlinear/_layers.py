@@ -116,7 +116,7 @@ def correct_forces(
                     mises_squared = sx * sx - sx * sy + sy * sy + 3 * sxy * sxy
                     highest = max(highest, mises_squared)
                     if concrete and not concrete_is_elastic(sx, sy, sxy, material, history):
-                        s, t, history = concrete_stress(xx, yy, xy, material, history)
+                        s, t, history = concrete_stress(xx, yy, xy, material, history, True)
                     elif not concrete and (history[3] > 0 or mises_squared > material[2] ** 2):
                         s, t, history = steel_stress(xx, yy, xy, material, history)
                     else:

@@ -26,6 +26,7 @@ _LONGEST_STEP = 0.3  # of the travel so far, once the path has bent
 _SHORTEST_STEP = 0.01  # of the travel so far; a shortfall within twice this is a snap, and is accepted
 _STRETCH_AFTER_SHEDDING = 1.0
 _SHARE_OF_CARRIED = 0.25
+_WANTED_FACTORISATIONS = 12  # in a step. While braces buckle, a much shorter one costs nearly as many.
 _MAX_RETRIES = 9
 _MAX_SHORT_FAILURES = 5  # of the shortest steps, before the travel has grown by two of them
 _USAGE_STEP = 0.12  # wanted of the step in which the usage passes 1; three times this is refused
@@ -83,7 +84,8 @@ class Path:
                 return "no convergence", (
                     f"No equilibrium was found beyond a factor of {before.factor:.4g}, however short the step."
                 )
-            growth = min(2.0, math.sqrt(_WANTED_BEND / max(self._bend(found), 1e-9)), 5 / found.factorisations)
+            growth = min(2.0, math.sqrt(_WANTED_BEND / max(self._bend(found), 1e-9)))
+            growth = min(growth, _WANTED_FACTORISATIONS / found.factorisations)
             growth = min(growth, 1.0) if length < wanted else growth
             self._accept(found)
             if (moved := found.travel - before.travel) > 1e-3 * length:

@@ -70,3 +70,11 @@ def test_concrete_cracks_and_crushes_at_its_strengths():
     assert pulled[-1] < 0.01 * 2.5e6
     assert max(pushed) == pytest.approx(25e6, rel=1e-3)
     assert pushed[-1] == pytest.approx(5e6, rel=0.01)
+
+
+def test_a_level_tangent_keeps_the_stress_and_is_stable_in_tension():
+    plain = tuple(CONCRETE.tolist())
+    for xx, yy in np.random.default_rng(4).uniform(1e-4, 3e-3, size=(20, 2)):
+        exact, level = (concrete_stress(xx, yy, 1e-4, plain, (0.0,) * 4, each) for each in (False, True))
+        assert (level[0], level[2]) == (exact[0], exact[2])
+        assert np.linalg.eigvalsh(np.array(level[1])[[[0, 1, 2], [1, 3, 4], [2, 4, 5]]]).min() > 0
