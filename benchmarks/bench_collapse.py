@@ -1,7 +1,7 @@
 """The Betzwood bridge with one girder cut through: its run to collapse, a finer mesh, and OpenSeesPy beside it.
 
 `python benchmarks/bench_collapse.py peer` runs one part alone; the parts are speed, mesh and peer.
-The part `variants`, which halves the meshes of three other bridges, is run only by name.
+The part `variants`, which halves the meshes of five other bridges, is run only by name, and takes an hour.
 """
 
 import importlib.util
@@ -9,26 +9,32 @@ import subprocess
 import sys
 import tempfile
 import tomllib
+from contextlib import ExitStack
 from dataclasses import replace
 from itertools import zip_longest
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 from figures import Figure, measure, measure_process
 from opensees_collapse import describe
 
-from fracspan import Study, fem
+from fracspan import Study, fem, read_study
 from fracspan.core import read_parameters, silent
 from fracspan.fem import _internal as fem_internal
+from fracspan.fem import _shell
+from fracspan.fem._nonlinear import _shells
 from fracspan.fem._nonlinear._preparation import prepare
+from fracspan.fracture import AashtoRedundancyI, AashtoRedundancyII, CrackCase
 from fracspan.fracture._redundancy.checks.mesh_halving import MeshHalving
 from fracspan.fracture._redundancy.nonlinear import NonlinearRedundancy
 from fracspan.fracture._redundancy.site import make_site
 
-EXAMPLE = Path(__file__).parents[1] / "examples" / "betzwood.toml"
+EXAMPLES = Path(__file__).parents[1] / "examples"
 PEER_STEP = 0.25
 PEER_SECONDS = 400
 FACTORED_LIVE = 2.0  # 1.75 × 1.13, to the next step. The target for the difference holds up to here.
+PLAIN_BEARINGS = {"G1-1": "fixed", "G1-2": "guided", "G2-1": {"type": "guided", "slides": "sideways"}, "G2-2": "free"}
 # Variants of the bridge: changes to the model's tables, and to the crack's.
 VARIANTS = {
     "broken at midspan": ({}, {"position": "13.59 m"}),
@@ -40,12 +46,12 @@ VARIANTS = {
 }
 
 
-def _trials(model_keys: dict, crack_keys: dict, redundancy_keys: dict):
-    tables = tomllib.loads(EXAMPLE.read_text(encoding="utf-8"))
+def trials_of(model_keys: dict, crack_keys: dict, redundancy_keys: dict, example: str = "betzwood"):
+    tables = tomllib.loads((EXAMPLES / f"{example}.toml").read_text(encoding="utf-8"))
     tables["model"] = {key: value for key, value in (tables["model"] | model_keys).items() if value is not None}
     tables["crack"] |= crack_keys
     study, method = (
-        read_parameters(Study, tables, EXAMPLE.parent),
+        read_parameters(Study, tables, EXAMPLES),
         NonlinearRedundancy(live="design", **redundancy_keys),
     )
     return method._trials(make_site(method, study.model, study.crack, study.loads, ("dead",)), silent)
@@ -53,21 +59,36 @@ def _trials(model_keys: dict, crack_keys: dict, redundancy_keys: dict):
 
 def _collapse(report: Path) -> None:
     """The run that a study with `type = "nonlinear"` makes of the broken bridge."""
-    result = _trials({}, {}, {}).collapse(damaged=True)
+    result = trials_of({}, {}, {}).collapse(damaged=True)
     live = result.phases[-1]
     report.write_text(f"{result.unknowns:,} unknowns; {live.ending} at {live.peak.factor:.3g} design loads")
+
+
+def _aashto() -> None:
+    """A study's assessment with both AASHTO checks and nothing else."""
+    study = read_study(EXAMPLES / "betzwood-collapse.toml")
+    checks = [AashtoRedundancyI(), AashtoRedundancyII(trucks="trucks")]
+    CrackCase(study.model, study.crack, study.loads).redundancy(NonlinearRedundancy(live="design", checks=checks))
 
 
 def speed() -> list[Figure]:
     """From process start, with the kernels compiled by any earlier run."""
     with tempfile.TemporaryDirectory() as folder:
-        report = Path(folder) / "report.txt"
-        seconds, memory = measure_process([sys.executable, __file__, "--collapse", str(report)])
-        note = report.read_text()
-    return [
-        Figure("Broken Betzwood to collapse", seconds, target="90 s", met=seconds <= 90, note=note),
-        Figure("Broken Betzwood to collapse, memory", memory, "GB", target="4 GB", met=memory <= 4),
-    ]
+        report, example = Path(folder) / "report.txt", str(EXAMPLES / "betzwood-collapse.toml")
+        runs = (
+            ("Broken Betzwood to collapse", 90, [__file__, "--collapse", str(report)]),
+            ("Both AASHTO checks on Betzwood", 60, [__file__, "--aashto"]),
+            ("The example betzwood-collapse", 240, ["-m", "fracspan", "run", example, "--out", f"{folder}/results"]),
+        )
+        found = []
+        for name, most, arguments in runs:
+            seconds, memory = measure_process([sys.executable, *arguments])
+            note = "" if found else report.read_text()
+            found += [
+                Figure(name, seconds, target=f"{most} s", met=seconds <= most, note=note),
+                Figure(f"{name}, memory", memory, "GB", target="4 GB", met=memory <= 4),
+            ]
+    return found
 
 
 def mesh() -> list[Figure]:
@@ -76,15 +97,16 @@ def mesh() -> list[Figure]:
 
 
 def variants() -> list[Figure]:
-    return [figure for name, keys in VARIANTS.items() for figure in _halving(f"Betzwood {name}", *keys)]
+    found = [figure for name, keys in VARIANTS.items() for figure in _halving(f"Betzwood {name}", *keys)]
+    return found + [figure for name in ("haunched-bridge", "curved-twin-tub") for figure in _halving(name, {}, {}, name)]
 
 
-def _halving(title: str, model_keys: dict, crack_keys: dict) -> list[Figure]:
-    trials = _trials(model_keys, crack_keys, {})
-    check = MeshHalving().evaluate(trials)
+def _halving(title: str, model_keys: dict, crack_keys: dict, example: str = "betzwood") -> list[Figure]:
+    trials = trials_of(model_keys, crack_keys, {}, example)
+    check = MeshHalving(capacity_change=0.02).evaluate(trials)
     carried, *changes = check.criteria
     notes = [
-        f"{carried.value:.3g} design loads against {trials.capacity(damaged=True).usable_factor:.3g}",
+        f"{carried.value:.3g} design loads against {trials.capacity(damaged=True, to_peak=False).usable_factor:.3g}",
         *check.notes,
     ]
     return [
@@ -112,8 +134,7 @@ def peer() -> list[Figure]:
 
 def _beside_peer(title: str, dead_factor: float, last_factor: float, *, large: bool) -> list[Figure]:
     """Both programs get the same bowed mesh with an elastic deck, already cut, and then the dead and the live load."""
-    bearings = {"all": "free", "G1-1": "fixed", "G1-2": "guided"}  # plain supports, which the peer can take
-    trials = _trials({"bearings": bearings}, {}, {"deck": "elastic", "brace_element_size": 1.0})
+    trials = trials_of({"bearings": PLAIN_BEARINGS}, {}, {"deck": "elastic", "brace_element_size": 1.0})
     cut, loads = trials.site.cut, trials.site.loads
     structure = prepare(trials.structure, fem.Ties(cut.pairs, cut.normals), fem.NonlinearOptions()).structure
     dead = tuple((replace(case, bare_steel=False), dead_factor) for case in loads["dead"])
@@ -124,7 +145,7 @@ def _beside_peer(title: str, dead_factor: float, last_factor: float, *, large: b
     phases = [fem.Phase("dead", dead), fem.Phase("live", live, target=last_factor, stations=stations)]
     options = fem.NonlinearOptions(large_displacements=large, brace_bow=0, panel_bow=0)
     seconds, result = measure(lambda: fem.solve_nonlinear(structure, phases, options=options), repeats=2)
-    ours = np.array([(step.factor, -step.displacements[watched, 2]) for step in result.phases[-1].steps])
+    ours = _curve(result, watched)
     forces = (
         sum(factor * fem_internal.load_vector(structure, case) for case, factor in cases) for cases in (dead, live)
     )
@@ -140,7 +161,7 @@ def _beside_peer(title: str, dead_factor: float, last_factor: float, *, large: b
     whole = min(factors[-1], ours[-1, 0]) > last_factor - 1e-6
     note = "" if whole else f"OpenSeesPy reached only {factors[-1]:.3g} live, and fracspan {ours[-1, 0]:.3g}"
     beyond = f"{differences.max():.3g} % by {factors[-1]:g} live" if differences.max() > worst else ""
-    return [
+    found = [
         Figure(
             f"Broken Betzwood, {title}",
             seconds,
@@ -160,6 +181,31 @@ def _beside_peer(title: str, dead_factor: float, last_factor: float, *, large: b
             note=note or beyond,
         ),
     ]
+    if not large:
+        alike = np.interp(factors, *_curve(_solve_like_mitc4(structure, phases, options), watched).T)
+        worst = 100 * np.abs(alike / deflections - 1).max()
+        name = f"The same up to {factors[-1]:g} live, with ShellMITC4's assumptions"
+        found.append(Figure(name, worst, "%", target="2 %", met=worst <= 2))
+    return found
+
+
+def _curve(result: fem.NonlinearResult, watched: int) -> np.ndarray:
+    return np.array([(step.factor, -step.displacements[watched, 2]) for step in result.phases[-1].steps])
+
+
+def _solve_like_mitc4(structure: fem.Structure, phases: list, options: fem.NonlinearOptions) -> fem.NonlinearResult:
+    """With what makes the peer stiffer: a full drilling penalty that never yields, no incompatible modes, no cap."""
+
+    def uncapped(part: fem.Part) -> fem.Part:
+        if not isinstance(steel := part.section.material, fem.Steel):
+            return part
+        return replace(part, section=replace(part.section, material=replace(steel, ultimate_strength=None)))
+
+    with ExitStack() as changes:
+        changes.enter_context(patch.dict(_shell.DRILLING, {4: (1.0, 1.0)}))
+        changes.enter_context(patch.object(_shells, "_DRILLING_LEFT", 1.0))
+        changes.enter_context(patch.object(_shell, "_with_incompatible_modes", lambda plane, *_: plane))
+        return fem.solve_nonlinear(replace(structure, parts=tuple(map(uncapped, structure.parts))), phases, options=options)
 
 
 def _run_peer(model: str) -> np.ndarray:
@@ -182,6 +228,8 @@ def figures() -> list[Figure]:
 if __name__ == "__main__":
     if sys.argv[1:2] == ["--collapse"]:
         _collapse(Path(sys.argv[2]))
+    elif sys.argv[1:] == ["--aashto"]:
+        _aashto()
     else:
         part = {"speed": speed, "mesh": mesh, "peer": peer, "variants": variants}.get("".join(sys.argv[1:]), figures)
         print(*part(), sep="\n")
