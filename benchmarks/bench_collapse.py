@@ -98,7 +98,9 @@ def mesh() -> list[Figure]:
 
 def variants() -> list[Figure]:
     found = [figure for name, keys in VARIANTS.items() for figure in _halving(f"Betzwood {name}", *keys)]
-    return found + [figure for name in ("haunched-bridge", "curved-twin-tub") for figure in _halving(name, {}, {}, name)]
+    return found + [
+        figure for name in ("haunched-bridge", "curved-twin-tub") for figure in _halving(name, {}, {}, name)
+    ]
 
 
 def _halving(title: str, model_keys: dict, crack_keys: dict, example: str = "betzwood") -> list[Figure]:
@@ -205,7 +207,9 @@ def _solve_like_mitc4(structure: fem.Structure, phases: list, options: fem.Nonli
         changes.enter_context(patch.dict(_shell.DRILLING, {4: (1.0, 1.0)}))
         changes.enter_context(patch.object(_shells, "_DRILLING_LEFT", 1.0))
         changes.enter_context(patch.object(_shell, "_with_incompatible_modes", lambda plane, *_: plane))
-        return fem.solve_nonlinear(replace(structure, parts=tuple(map(uncapped, structure.parts))), phases, options=options)
+        return fem.solve_nonlinear(
+            replace(structure, parts=tuple(map(uncapped, structure.parts))), phases, options=options
+        )
 
 
 def _run_peer(model: str) -> np.ndarray:

@@ -50,7 +50,7 @@ def main(model):
         if ops.analyze(1):
             return
         reached = deflection
-        print(ops.getLoadFactor(1))
+        sys.stdout.write(f"{ops.getLoadFactor(1)}\n")
 
 
 if __name__ == "__main__":

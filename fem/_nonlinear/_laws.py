@@ -129,7 +129,9 @@ def concrete_is_elastic(sx: float, sy: float, sxy: float, concrete: Constants, b
 
 
 @compiled
-def concrete_stress(xx: float, yy: float, xy: float, concrete: Constants, before: History, level: bool = False) -> Response:
+def concrete_stress(
+    xx: float, yy: float, xy: float, concrete: Constants, before: History, level: bool = False
+) -> Response:
     """Rotating smeared cracks: a uniaxial curve along each principal strain, coupled by an elastic Poisson strain.
 
     `concrete` is E, ν, compressive strength, tensile strength and crushing strain. The history is the largest

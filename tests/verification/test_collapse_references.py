@@ -20,7 +20,9 @@ def notched_girder(notch_length, across):
     Return its capacity over that of the net section, and the stress along the ligament over the yield strength.
     """
     size, rows = LIGAMENT / across, round(across * DEPTH / LIGAMENT)
-    xs = np.concatenate([np.arange(0, notch_length + LIGAMENT - size / 2, size), notch_length + LIGAMENT * np.array([1, 1.2, 1.5])])
+    xs = np.concatenate(
+        [np.arange(0, notch_length + LIGAMENT - size / 2, size), notch_length + LIGAMENT * np.array([1, 1.2, 1.5])]
+    )
     web, grid = sheet(
         fem.ShellSection(WEB, MILD),
         lambda u, v: (np.interp(u, np.linspace(0, 1, len(xs)), xs), 0, -DEPTH * v),
@@ -68,7 +70,8 @@ def test_a_composite_bridge_collapses_at_its_plastic_hinge():
     study["model"]["deck"] |= {
         "concrete": {"compressive_strength": "35 MPa"},
         "reinforcement": [
-            {"direction": "transverse", "bar": "#6", "spacing": "100 mm", "depth": depth} for depth in ("50 mm", "150 mm")
+            {"direction": "transverse", "bar": "#6", "spacing": "100 mm", "depth": depth}
+            for depth in ("50 mm", "150 mm")
         ],
     }
     del study["model"]["cross_frames"], study["model"]["laterals"]
