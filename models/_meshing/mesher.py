@@ -139,6 +139,8 @@ def _collect(mesh: Any, owners: dict[int, int], panels: Sequence[Panel]) -> Surf
 
     def elements(kind: int, width: int) -> tuple[IntArray, IntArray]:
         blocks = [mesh.getElementsByType(kind, face)[1].astype(np.int64).reshape(-1, width) for face in owners]
+        for block in (each for each in blocks if kind == _TRIANGLE and len(each) > 1):
+            _unfold(block, places)
         cells = np.concatenate(blocks)
         owner = np.repeat(list(owners.values()), [len(block) for block in blocks])
         flipped = _corner_sines(places[cells], normals[owner]).sum(axis=1) < 0
@@ -161,6 +163,19 @@ def _collect(mesh: Any, owners: dict[int, int], panels: Sequence[Panel]) -> Surf
     return SurfaceMesh(
         places[used], np.searchsorted(used, quads), quad_panels, np.searchsorted(used, triangles), triangle_panels
     )
+
+
+def _unfold(triangles: IntArray, places: FloatArray) -> None:
+    """Turn the diagonal where gmsh has split a concave quadrilateral outside itself, so that its halves overlap."""
+    corners = places[triangles]
+    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    for first in np.flatnonzero(normals @ normals[np.linalg.norm(normals, axis=1).argmax()] < 0):
+        for second in np.flatnonzero(np.isin(triangles, triangles[first]).sum(axis=1) == 2):
+            if normals[first] @ normals[second] < 0:
+                shared = np.intersect1d(triangles[first], triangles[second])
+                tips = np.setxor1d(triangles[first], triangles[second])
+                triangles[[first, second]] = [(*tips, shared[0]), (*tips, shared[1])]
+                break
 
 
 def _corner_sines(corners: FloatArray, normals: FloatArray) -> FloatArray:
