@@ -33,7 +33,7 @@ from ._handbook.table import TableCurve, curve_of_table
 from ._load_models.keys import load_model_path
 from ._mesh.cutting import CutStructure, cut
 from ._mesh.refinement import Refined, refine
-from ._model import AppliedLoad, Arrangement, BuiltModel, Footprint, Load, LoadedLane, LoadKeys, LockedInStress, Model
+from ._model import AppliedLoad, Arrangement, BuiltModel, Load, LoadedLane, LoadKeys, LoadPatches, LockedInStress, Model
 from ._modes import equivalent_k
 from ._path import CrackPath, PathSegment
 from ._redundancy.checks.aashto import AashtoRedundancyI, AashtoRedundancyII
@@ -103,7 +103,6 @@ __all__ = [
     "FlawRange",
     "FlawSite",
     "FlawTable",
-    "Footprint",
     "FoundPath",
     "FractureSite",
     "FrangopolCurley",
@@ -119,6 +118,7 @@ __all__ = [
     "KCurve",
     "Load",
     "LoadKeys",
+    "LoadPatches",
     "LoadedLane",
     "LockedInStress",
     "MemberConnections",

@@ -83,7 +83,7 @@ class Arrangement:
 
 
 @dataclass(frozen=True)
-class Footprint:
+class LoadPatches:
     """The wheels and strips of a load case as they stand on a roadway, for drawings."""
 
     corners: FloatArray
@@ -123,7 +123,7 @@ class AppliedLoad:
     """Where such a load stands."""
     lanes: tuple[str, ...] = ()
     """The lanes of the roadway that it stands in, such as "lane 1", for the report."""
-    footprints: tuple[Footprint, ...] = ()
+    footprints: tuple[LoadPatches, ...] = ()
     """Where it stands on the roadway; for a moving load, one for each position."""
 
 

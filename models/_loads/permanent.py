@@ -7,7 +7,7 @@ from pydantic import Field, StrictBool, model_validator
 
 from fracspan.core import STANDARD_GRAVITY, InputError, LineLoad, Number, PositiveNumber, Stress
 from fracspan.fem import Gravity, LoadCase, Resultant, Structure
-from fracspan.fracture import AppliedLoad, BuiltModel, Footprint, LoadKeys
+from fracspan.fracture import AppliedLoad, BuiltModel, LoadKeys, LoadPatches
 
 from .._creep import CreepingBridge, with_creep
 from .._roadway.protocol import Roadway, extent, find_roadway, roadway_of
@@ -49,7 +49,7 @@ class DeadLoad(LoadKeys):
     def apply(self, model: BuiltModel) -> AppliedLoad:
         """Set the self-weight on its stage of construction, and the rest on the finished structure."""
         road, cases, intended, warnings = find_roadway(model), [], [], []
-        footprints: tuple[Footprint, ...] = ()
+        footprints: tuple[LoadPatches, ...] = ()
         self._refuse_unsuited(model.structure, road)
         if self.self_weight:
             _check_densities(model.structure)

@@ -8,7 +8,7 @@ from pydantic import model_validator
 
 from fracspan.core import Distance, FloatArray, Force, InputError, IntArray
 from fracspan.fem import LoadCase, NodalLoad, Resultant
-from fracspan.fracture import AppliedLoad, BuiltModel, Footprint, LoadKeys
+from fracspan.fracture import AppliedLoad, BuiltModel, LoadKeys, LoadPatches
 
 from .._roadway.protocol import Roadway, find_roadway, leftwards, roadway_of
 
@@ -51,7 +51,7 @@ class PointLoad(LoadKeys):
         if not start <= stations[0] <= end:
             raise InputError(f"position: {stations[0]:g} m is off the girder, which is {end - start:g} m long")
         vector, point = self._vector(road, stations), road.points(stations, offsets)[0]
-        marks = (Footprint(np.full((1, 4, 2), (stations[0], offsets[0])), np.array([self.force])),)
+        marks = (LoadPatches(np.full((1, 4, 2), (stations[0], offsets[0])), np.array([self.force])),)
         if self.height is None:
             load = road.nodal_load(stations, offsets, vector[None])
             return AppliedLoad((LoadCase((load,)),), intended=(Resultant.of(point, vector),), footprints=marks)

@@ -7,7 +7,7 @@ import numpy as np
 
 from fracspan.core import FloatArray, IntArray
 from fracspan.fem import LoadCase, Resultant
-from fracspan.fracture import AppliedLoad, Footprint
+from fracspan.fracture import AppliedLoad, LoadPatches
 
 from .._roadway.protocol import Roadway, cracked_span, extent, leftwards, length_ratio
 
@@ -41,7 +41,7 @@ class PointWeights:
         on = (self.stations >= starts) & (self.stations <= ends) & ((self.forces != 0) | (self.leftward != 0))
         return PointWeights(*(column[on] for column in vars(self).values()))
 
-    def footprint(self) -> Footprint:
+    def footprint(self) -> LoadPatches:
         """The outline of each wheel and strip, whose ends may be skew."""
         numbers, own = np.unique(self.patches, return_inverse=True)
 
@@ -57,7 +57,7 @@ class PointWeights:
             for end in (side, -side):
                 stations = np.where(edges < edge[own] + 1e-6, end * self.stations - self.cells[:, 0] / 2, np.inf)
                 corners.append((end * least(stations), side * edge))
-        return Footprint(np.transpose(corners, (2, 0, 1)), np.bincount(own, self.forces).astype(float))
+        return LoadPatches(np.transpose(corners, (2, 0, 1)), np.bincount(own, self.forces).astype(float))
 
     def vectors(self, road: Roadway) -> FloatArray:
         """The forces in the model's axes, (n, 3)."""

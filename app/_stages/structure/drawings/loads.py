@@ -8,7 +8,7 @@ import numpy as np
 
 from fracspan.core import FloatArray
 from fracspan.fem import Gravity, SurfaceLoad
-from fracspan.fracture import AppliedLoad, BuiltModel, Footprint
+from fracspan.fracture import AppliedLoad, BuiltModel, LoadPatches
 from fracspan.models import Roadway
 
 from ...._display import FORCE, LENGTH
@@ -24,7 +24,7 @@ class StandingLoads:
     """One drawing of all the loads, and their wheels and strips."""
 
     drawing: ScaleDrawing
-    footprints: dict[str, Footprint]
+    footprints: dict[str, LoadPatches]
 
 
 def standing_loads(
@@ -71,12 +71,12 @@ def standing_loads(
     return StandingLoads(drawing, footprints)
 
 
-def _footprint(load: AppliedLoad, position: int | None) -> Footprint:
+def _footprint(load: AppliedLoad, position: int | None) -> LoadPatches:
     own = load.footprints if position is None else load.footprints[position : position + 1]
-    return Footprint(np.concatenate([each.corners for each in own]), np.concatenate([each.forces for each in own]))
+    return LoadPatches(np.concatenate([each.corners for each in own]), np.concatenate([each.forces for each in own]))
 
 
-def _by_kind(footprint: Footprint | None) -> list[tuple[str, FloatArray, FloatArray]]:
+def _by_kind(footprint: LoadPatches | None) -> list[tuple[str, FloatArray, FloatArray]]:
     if footprint is None:
         return []
     is_wheel = np.ptp(footprint.corners, axis=1).max(axis=1) <= _LONGEST_WHEEL
@@ -96,7 +96,7 @@ def _on_top(corners: FloatArray, level: float, height: float) -> FloatArray:
     return np.stack(np.broadcast_arrays(corners[..., 0], level + height * np.array([0, 0, 1, 1])), axis=2)
 
 
-def footprint_table(footprints: Mapping[str, Footprint]) -> NumberTable:
+def footprint_table(footprints: Mapping[str, LoadPatches]) -> NumberTable:
     """Neighbouring wheels of one axle, and of axles side by side, share a row."""
     rows = []
     for load, footprint in footprints.items():
