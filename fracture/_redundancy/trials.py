@@ -155,6 +155,11 @@ class Trials:
         strain_limits = (to_peak, settings.failure_strain, settings.crushing_strain, site.gauge.length)
         result = site.store((self.structure, tuple(phases), ties, settings.options, limit, strain_limits), analyse)
         self.warnings.extend(f"{title}: {warning}" for warning in result.warnings)
+        if (last := result.phases[-1]).name in ("bare steel", "intact") and last.ending != "target":
+            self.warnings.append(
+                f"The structure did not carry its load before any fracture, in the phase '{last.name}'. That says "
+                "nothing of its redundancy: check the model's bracing, strengths and loads."
+            )
         self._fractures.extend(
             (title, each) for each in result.phases if each.name == "fracture" and each.ending == "target"
         )

@@ -91,6 +91,11 @@ def test_each_check_runs_once_and_shows_and_stores_its_own_loads(tmp_path, monke
     assert stored.governing[1].place == pytest.approx(least.place)
 
 
+def test_a_structure_that_falls_before_it_breaks_is_said_to():
+    found = assess(tables(GIRDER, **QUICK, checks=["plastic-strain"], live_factor=60))
+    assert sum("before any fracture" in warning for warning in found.warnings) == 1
+
+
 def test_the_chance_of_collapse_asks_for_the_capacity():
     run = fracspan.run(tables(GIRDER, **QUICK, checks=["aashto-redundancy-i"]) | {"system": {}})
     assert run.redundancy.damaged.traced

@@ -24,6 +24,8 @@ def outcome_text(criterion: Criterion) -> str:
         return ""
     if criterion.advisory and criterion.bounds is None:
         return "holds" if criterion.usage < 1 - 1e-6 else "reached; the analysis goes on"
+    if criterion.advisory and not criterion.is_margin:
+        return "not sought"
     return {True: "passes", False: "fails", None: "undecided"}[criterion.passed]
 
 
