@@ -19,7 +19,7 @@ _OVERSAMPLING = 1.4
 _FRAME = np.array([_WIDTH / _TALLEST, 1.0])  # half the sides of a close-up, over its radius
 _OBLIQUE = (-0.5, -1.0, -0.42)
 """From below, where the steel of a bridge is."""
-_LIGHT = np.array([0.35, 0.55, 0.76])  # to the right, up, and towards the viewer
+_LIGHT = np.array([0.45, 0.0, 0.89])  # to the right, up, and towards the viewer
 _MOST_ARROWS = 80
 _LEAST_MESH_AREA = 500  # of the typical face in pixels, for the mesh to be drawn
 _SHADES = 254
@@ -111,7 +111,7 @@ def _shaded(
 
     areas, cells, normals = np.abs(normals[quads, 2]), solid.cells[quads], normals[quads]
     normals *= np.copysign(1 / np.linalg.norm(normals, axis=1), normals[:, 2])[:, None]
-    light = np.minimum(0.64 + 0.28 * np.maximum(normals @ _LIGHT, 0) + 0.16 * normals[:, 2], 1.0)
+    light = np.minimum(0.68 + 0.28 * np.maximum(normals @ _LIGHT, 0) + 0.08 * normals[:, 2], 1.0)
     covered = np.flatnonzero(triangles >= 0)
     own = triangles.ravel()[covered]
     shade = np.full(len(cells), _SHADES)

@@ -142,7 +142,7 @@ def analyse_crack(
         max_displacements(coarse, columns, on_bare_steel),
         face_gaps(coarse, curve, columns),
         surroundings.unknowns,
-        None if fields_of is None else crack_fields(coarse, curve, columns, fields_of),
+        None if fields_of is None else crack_fields(coarse, curve, columns, fields_of, on_bare_steel),
         {name: _with_weight_off(found, loads[name]) for name, found in statics.equilibrium.items()},
         statics.section,
         has_links=has_linked_members(model.structure),

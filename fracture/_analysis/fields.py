@@ -4,13 +4,15 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
+from scipy.spatial import KDTree
 
-from fracspan.core import FloatArray
+from fracspan.core import BoolArray, FloatArray
+from fracspan.fem import Structure
 from fracspan.fem import _internal as fem_internal
 
 from .._curve import KCurve
 from .._mesh.chains import followed
-from .._mesh.crack_mesh import parted_beams
+from .._mesh.crack_mesh import CrackMesh, parted_beams
 from .._modes import equivalent_k
 from .contact import surface_gaps
 from .levels import SolvedLevel
@@ -19,6 +21,7 @@ from .tabulate import Columns
 
 _FRAMES = 8
 _GAP_LENGTHS = 24
+_CARRIERS = 24  # nodes of steel that a node of the wet deck follows
 
 
 def governing_column(curve: KCurve, columns: Columns, load: str, length: float) -> int:
@@ -76,7 +79,9 @@ def max_displacements(
     return {load: max(largest[column] for column in own) for load, own in tried.items()}
 
 
-def crack_fields(solved: SolvedLevel, curve: KCurve, columns: Columns, headline: str) -> CrackFields:
+def crack_fields(
+    solved: SolvedLevel, curve: KCurve, columns: Columns, headline: str, on_bare_steel: Mapping[int, FloatArray]
+) -> CrackFields:
     """The headline load at several lengths, and each other load where its K is largest."""
     mesh, seam = solved.level.mesh, solved.level.seam
     wanted = []
@@ -93,15 +98,46 @@ def crack_fields(solved: SolvedLevel, curve: KCurve, columns: Columns, headline:
     ]
     moved = solved.displacements(chosen, np.hstack(jumps))
     shells = mesh.shells_only(seam.faces, mesh.parts, seam.nodes)
-    stress = np.zeros((len(wanted), len(seam.faces)))
-    for family, rows in ((shells.quads, ~mesh.facets.triangular), (shells.triangles, mesh.facets.triangular)):
-        stress[:, rows] = fem_internal.mean_von_mises(shells, family, moved)
+    stress = _von_mises(shells, mesh.facets.triangular, moved)
+    is_steel = np.array([part.on_bare_steel for part in shells.parts])[mesh.parts]
+    for row, column in enumerate(chosen):
+        if column in on_bare_steel:
+            before = _carried_along(mesh, on_bare_steel[column])
+            moved[row] += np.concatenate([before, before[seam.nodes]])
+            # The deck was wet as the steel moved, and so took no stress from it.
+            stress[row, is_steel] = _von_mises(shells, mesh.facets.triangular, moved[[row]])[0, is_steel]
     states = tuple(
-        CrackedState(load, length, mesh.facets.points[seam.chains[chain].nodes[place]], own[:, :3].copy(), von_mises)
-        for (load, chain, place, length), own, von_mises in zip(wanted, moved, stress, strict=True)
+        CrackedState(
+            load,
+            length,
+            mesh.facets.points[seam.chains[chain].nodes[place]],
+            own[:, :3].copy(),
+            von_mises,
+            column in columns.abrupt,
+        )
+        for (load, chain, place, length), own, von_mises, column in zip(wanted, moved, stress, chosen, strict=True)
     )
     names = mesh.structure.members
     members = np.array([names.index(part.member) for part in mesh.structure.parts])[mesh.parts]
     beams, shapes = parted_beams(mesh.structure.beams, seam), fem_internal.element_shapes(mesh.structure, mesh.parts)
     pairs = np.column_stack([seam.nodes, len(seam.facets.points) + np.arange(len(seam.nodes))])
     return CrackFields(shells.nodes, seam.faces, beams.nodes, members, names, states, shapes, pairs)
+
+
+def _von_mises(shells: Structure, triangular: BoolArray, moved: FloatArray) -> FloatArray:
+    stress = np.zeros((len(moved), len(triangular)))
+    for family, rows in ((shells.quads, ~triangular), (shells.triangles, triangular)):
+        stress[:, rows] = fem_internal.mean_von_mises(shells, family, moved)
+    return stress
+
+
+def _carried_along(mesh: CrackMesh, moved: FloatArray) -> FloatArray:
+    """The bare steel's displacements, with each node of the wet deck following the steel that is nearest to it."""
+    points, is_steel = mesh.facets.points, np.array([part.on_bare_steel for part in mesh.structure.parts])
+    faces, beams = mesh.facets.faces, mesh.structure.beams
+    steel = np.union1d(faces[is_steel[mesh.parts]], beams.nodes[is_steel[beams.parts]])
+    deck, moved = np.setdiff1d(np.union1d(faces, beams.nodes), steel), moved.copy()
+    distances, nearest = KDTree(points[steel]).query(points[deck], k=min(_CARRIERS, len(steel)))
+    weights = 1 / np.maximum(distances, 1e-9) ** 2
+    moved[deck] = np.einsum("nk,nkd->nd", weights / weights.sum(axis=1, keepdims=True), moved[steel[nearest]])
+    return moved

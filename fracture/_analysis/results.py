@@ -28,6 +28,8 @@ class CrackedState:
     """Shape (points, 3)."""
     von_mises: FloatArray
     """For each face, of its mean strain, on the worse of its two surfaces."""
+    omits_locked_in: bool = False
+    """Whether the load has a locked-in stress, of which the fields hold only what the crack changes."""
 
 
 @dataclass(frozen=True)

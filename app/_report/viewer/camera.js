@@ -14,8 +14,8 @@ class Camera {
     this.renderer = new THREE.WebGLRenderer({ canvas, context });
     this.renderer.setClearColor("white");
     this.lens = new THREE.PerspectiveCamera(24);
-    const light = new THREE.DirectionalLight("white", 1.9);
-    light.position.set(0.35, 0.55, 0.76);
+    const light = new THREE.DirectionalLight("white", 1.8);
+    light.position.set(0.45, 0, 0.89);
     this.lens.add(light, light.target);
     this.scene = new THREE.Scene().add(this.lens, new THREE.HemisphereLight("white", "white", 1.35));
     new ResizeObserver(() => this.redraw()).observe(canvas);

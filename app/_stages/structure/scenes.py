@@ -141,7 +141,7 @@ def _field_states(fields: CrackFields, drawing: Drawing, first: CrackedState, di
         top = _upper_stress(fields, states[place].von_mises, np.ones(len(fields.points), bool))
         scale = magnification(states[place].displacements, 0.015 * size)
         legend = Axis(_FIELD, STRESS, limits=(0.0, top))
-        title = name
+        title = name + " (only what the crack changes)" * states[0].omits_locked_in
         loads.append(SceneLoad(title, [shown(state) for state in states], place, legend, magnification=scale))
     caption = (
         "The open crack is red. A moving load stands where its K is largest, and the stress at the tip itself depends "
