@@ -30,6 +30,24 @@ INTENSITY = Measure("Pa*m^0.5", "MPa√m", "ksi√in")
 FORCE = Measure("N", "kN", "kip")
 MOMENT = Measure("N*m", "kN·m", "kip·ft")
 ANGLE = Measure("rad", "deg", "deg")
+# For a value of no stated kind: by its SI unit, the first whose limit it is below.
+_USUAL = {
+    "m": ((3.0, SIZE), (math.inf, LENGTH)),
+    "m^2": ((math.inf, Measure("m^2", "mm²", "in²")),),
+    "m^3": ((math.inf, Measure("m^3", "cm³", "in³")),),
+    "m^4": ((math.inf, Measure("m^4", "cm⁴", "in⁴")),),
+    "Pa": ((1e5, Measure("Pa", "kPa", "psf")), (5e9, STRESS), (math.inf, Measure("Pa", "GPa", "ksi"))),
+    "N/m": ((math.inf, Measure("N/m", "kN/m", "kip/ft")),),
+    "kg/m^3": ((math.inf, Measure("kg/m^3", "kg/m³", "pcf")),),
+    "m/s": ((math.inf, Measure("m/s", "km/hour", "mph")),),
+    "J": ((math.inf, Measure("J", "J", "ft·lb")),),
+    **{measure.held: ((math.inf, measure),) for measure in (INTENSITY, FORCE, MOMENT, ANGLE)},
+}
+
+
+def usual_measure(size: float, held: str) -> Measure:
+    """How an engineer would give a value of this size and SI unit: 25 psf, but 36 ksi."""
+    return next((measure for limit, measure in _USUAL.get(held, ()) if size < limit), Measure(held, held, held))
 
 
 @dataclass(frozen=True)
@@ -51,6 +69,13 @@ class Display:
     def text(self, value: float, measure: Measure = PLAIN, digits: int = 3) -> str:
         """A value with its unit, such as "116 mm" or "6.5 million cycles"."""
         return f"{number_text(value * self.factor(measure), digits)} {self.unit(measure)}".strip()
+
+    def in_usual_unit(self, value: float, held: str, digits: int = 3) -> str:
+        """A value in the SI unit `held`, in the unit that an engineer would choose for its size."""
+        if held == "K":
+            degrees, scale = (value - 273.15, "°C") if self.system == "SI" else (1.8 * value - 459.67, "°F")
+            return f"{number_text(round(degrees, 6), digits)} {scale}"
+        return self.text(value, usual_measure(abs(value), held), digits)
 
 
 def number_text(value: float, digits: int = 3) -> str:

@@ -27,6 +27,13 @@ class Answer:
     """One plain sentence on what it means or assumes."""
     tone: Literal["plain", "good", "bad"] = "plain"
     """Colours the answer, where it is a verdict."""
+    question: Literal["today", "life", "redundancy", "inspection"] | None = None
+    """Puts it on the report's first page: is it safe today, how long until it is critical, does it stand if it breaks,
+    or when and where to inspect."""
+    margin: str = ""
+    """For that page, a sentence or two on how far it is from its limit."""
+    rests_on: str = ""
+    """For that page, the assumption that moves it most, to follow the words "Moved most by"."""
 
 
 @dataclass(frozen=True)

@@ -36,12 +36,12 @@ _EXAMPLES = {
 _POUND, _KSI_ROOT_INCH = KIP / 1000, KSI * INCH**0.5
 _COMMON = {
     "m": {"m": 1.0, "mm": 1e-3, "in": INCH, "ft": FOOT},
-    "m^2": {"m^2": 1.0, "mm^2": 1e-6, "in^2": INCH**2},
+    "m^2": {"m^2": 1.0, "mm^2": 1e-6, "mm²": 1e-6, "in^2": INCH**2, "in²": INCH**2},
     "Pa": {"Pa": 1.0, "kPa": 1e3, "MPa": 1e6, "GPa": 1e9, "ksi": KSI, "psi": KSI / 1000, "psf": _POUND / FOOT**2},
     "N": {"N": 1.0, "kN": 1e3, "kip": KIP},
     "N*m": {"kN*m": 1e3, "kN·m": 1e3, "kip*ft": KIP * FOOT, "kip·ft": KIP * FOOT},
     "N/m": {"kN/m": 1e3, "kip/ft": KIP / FOOT},
-    "kg/m^3": {"kg/m^3": 1.0},
+    "kg/m^3": {"kg/m^3": 1.0, "kg/m³": 1.0},
     "rad": {"rad": 1.0, "deg": math.pi / 180},
     "Pa*m^0.5": {
         "Pa*m^0.5": 1.0,

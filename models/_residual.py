@@ -100,7 +100,8 @@ class ResidualStress(LoadKeys):
             if block.width < width and plate.followed:
                 warnings.append(
                     f"Residual tension over {1000 * width:.3g} mm beside the welds cannot be balanced within the plate "
-                    f"of segment {name!r}; it was narrowed to {1000 * block.width:.3g} mm."
+                    f"of segment {name!r}; it was narrowed to {1000 * block.width:.3g} mm. "
+                    "Give its tension_width, or a table."
                 )
         return profiles, warnings
 

@@ -49,12 +49,15 @@ def _study_path(study: Path | None, example: str | None) -> Path:
 
 
 def _tell(finished: "Run", quiet: bool, page: str) -> None:
+    from .._report.prose import Prose
+
+    prose = Prose(finished.summary)
     width = max((len(answer.label) for answer in finished.answers), default=0)
     for answer in () if quiet else finished.answers:
         colour = {"good": "green", "bad": "red"}.get(answer.tone)
-        typer.echo(f"{answer.label:{width}}  {typer.style(answer.text, fg=colour, bold=True)}")
+        typer.echo(f"{answer.label:{width}}  {typer.style(prose(answer.text), fg=colour, bold=True)}")
     for warning in finished.warnings:
-        typer.echo(f"{typer.style('Warning:', fg='yellow')} {warning}", err=True)
+        typer.echo(f"{typer.style('Warning:', fg='yellow')} {prose(warning)}", err=True)
     if not quiet and finished.reused:
         typer.echo(f"Reused, since their inputs are unchanged: {', '.join(finished.reused)}")
     if not quiet and finished.folder:

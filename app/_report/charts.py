@@ -61,10 +61,11 @@ def chart_svg(chart: Chart, display: Display) -> bytes:
     top = 0.15 + 0.21 * math.ceil(len(labels) / columns)
     body = 0.3 + sum(0.3 + 0.12 * name.count("\n") for name in names) if names else 2.7
     height = top + body + 0.55
+    right = 0.25 + 0.062 * max((len(_margin_label(mark)) for mark in chart.marks if mark.axis == "y"), default=0)
     style = {"font.size": _FONT, "svg.fonttype": "none", "svg.hashsalt": "fracspan", "text.usetex": False}
     with rc_context(style):  # type: ignore[arg-type]
         figure = Figure(figsize=(_WIDTH, height))
-        axes = figure.add_axes((left / _WIDTH, 0.55 / height, 1 - (left + 0.25) / _WIDTH, body / height))
+        axes = figure.add_axes((left / _WIDTH, 0.55 / height, 1 - (left + right) / _WIDTH, body / height))
         draw_chart(chart, axes, display, legend_above=True)
         image = io.BytesIO()
         figure.savefig(image, format="svg", metadata={"Date": None, "Creator": None})
@@ -171,35 +172,38 @@ def _set_limits(axes: Axes, which: str, axis: Axis, factor: float, marks: list[f
     axes.set(**{f"{which}lim": asked if asked[0] < asked[1] else (low, high)})
 
 
+def _margin_label(mark: Mark) -> str:
+    return textwrap.shorten(mark.label, 26, placeholder="…")
+
+
 def _draw_marks(marks: Sequence[Mark], axes: Axes, factors: dict[str, float]) -> None:
-    labelled: dict[str, list[tuple[float, int]]] = {"x": [], "y": []}
-    said: set[str] = set()
+    labelled: dict[str, dict[tuple[float, str], None]] = {"x": {}, "y": {}}
     for mark in marks:
         value, across = mark.value * factors[mark.axis], mark.axis == "y"
         low, high = axes.get_ylim() if across else axes.get_xlim()
-        if not min(low, high) <= value <= max(low, high):
-            continue
-        (axes.axhline if across else axes.axvline)(value, color="#666666", linewidth=0.8, linestyle=(0, (4, 3)))
-        if not mark.label or (across and mark.label in said):
-            continue
-        said.add(mark.label)
-        # A label that would cover an earlier one moves along its line.
-        share = (axes.transScale + axes.transLimits).transform((value, value))[int(across)]
-        taken = {slot for other, slot in labelled[mark.axis] if abs(other - share) < (0.055 if across else 0.028)}
-        slot = min(set(range(len(taken) + 1)) - taken)
-        labelled[mark.axis].append((share, slot))
-        along = max(0.995 - slot * (0.27 if across else 0.42), 0.2)
-        inward = share > 0.94 if across else share < 0.04
-        axes.annotate(
-            mark.label,
-            (along, share) if across else (share, along),
-            xycoords="axes fraction",
-            xytext=(0, -2 if inward else 1) if across else (3 if inward else -1, 0),
-            textcoords="offset points",
-            ha="left" if inward and not across else "right",
-            va="bottom" if across and not inward else "top",
-            rotation=0 if across else 90,
-            fontsize=_FONT - 1.5,
-            color="#444444",
-            parse_math=False,
-        )
+        if min(low, high) <= value <= max(low, high):
+            (axes.axhline if across else axes.axvline)(value, color="#666666", linewidth=0.8, linestyle=(0, (4, 3)))
+            share = float((axes.transScale + axes.transLimits).transform((value, value))[int(across)])
+            labelled[mark.axis] |= {(share, _margin_label(mark) if across else mark.label): None} if mark.label else {}
+    style: dict[str, Any] = {"xycoords": "axes fraction", "fontsize": _FONT - 1.5, "color": "#444", "parse_math": False}
+    # A level mark is named in the margin, clear of every line, with a leader to its own.
+    level = sorted(labelled["y"])
+    for (share, label), height in zip(level, _spread([share for share, _ in level], 0.05), strict=True):
+        leader = {"arrowstyle": "-", "color": "#666666", "linewidth": 0.6, "relpos": (0, 0.5), "shrinkB": 0}
+        axes.annotate(label, (1, share), (1.03, height), va="center", arrowprops=leader, annotation_clip=False, **style)
+    placed: list[tuple[float, int]] = []
+    for share, label in labelled["x"]:
+        # A label that would cover an earlier one moves down its line.
+        taken = {slot for other, slot in placed if abs(other - share) < 0.028}
+        placed.append((share, slot := min(set(range(len(taken) + 1)) - taken)))
+        side = {"xytext": (3, 0), "ha": "left"} if share < 0.04 else {"xytext": (-1, 0), "ha": "right"}
+        at = share, max(0.995 - 0.42 * slot, 0.2)
+        axes.annotate(label, at, textcoords="offset points", va="top", rotation=90, **style | side)
+
+
+def _spread(shares: list[float], gap: float) -> list[float]:
+    """Rising heights at least `gap` apart, as near as may be to the rising `shares`, and none above 1."""
+    steps = gap * np.arange(len(shares))
+    upward = np.maximum.accumulate(shares - steps)
+    downward = np.minimum.accumulate((shares - steps)[::-1])[::-1]
+    return list(np.minimum((upward + downward) / 2, 1 - steps[-1:]) + steps)

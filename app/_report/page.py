@@ -1,25 +1,28 @@
 """The report: one HTML file that needs nothing else."""
 
-import re
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import jinja2
 
-from .. import _display
-from .._display import Display, number_text
-from .._presentation import AnyFigure, Listing, Presentation
+from .._display import Display
+from .._presentation import Answer, AnyFigure, Listing, Presentation
 from .._storage.cache import cached
 from .._storage.packing import pack
+from .inputs import fingerprint, input_rows
 from .pictures import picture
+from .prose import Prose
 from .render_process import render_aside
 from .viewer import viewer_of
+from .warnings import is_serious
 
-_INPUT_MEASURES = {
-    measure.held: measure
-    for measure in (_display.SIZE, _display.STRESS, _display.INTENSITY, _display.FORCE, _display.MOMENT, _display.ANGLE)
+_QUESTIONS = {
+    "today": ("Is it safe today?", "it needs a crack-growth [life] with a toughness."),
+    "life": ("How long until it is critical?", "it needs [traffic] and a [life]."),
+    "redundancy": ("Does it stand if it breaks?", "it needs a [model] and [redundancy]."),
+    "inspection": ("When and where to inspect?", "it needs [inspection], or a target_beta under [reliability]."),
 }
 
 
@@ -28,6 +31,9 @@ class _Picture:
     title: str
     caption: str
     source: str
+
+
+_Worded = TypeVar("_Worded", bound=Answer | Listing | _Picture)
 
 
 def render(template: str, values: Mapping[str, Any]) -> str:
@@ -58,49 +64,51 @@ def report_html(
     store: Path | None,
     *,
     solved: bool = True,
+    typed: Mapping[str, str | None] | None = None,
 ) -> str:
     """The page for a run, or for a study that was only checked. Pictures are kept in the cache at `store`."""
     shown = list(presentations.values())
     inputs = {key: table for key, table in summary["inputs"].items() if isinstance(table, dict | list) and table}
+    inputs.pop("project", None)
+    prose = Prose(summary)
+    answers = [_reworded(a, prose, "text", "detail", "margin", "rests_on") for each in shown for a in each.answers]
+    questions = [(text, [a for a in answers if a.question == key], lacks) for key, (text, lacks) in _QUESTIONS.items()]
+    sections = [
+        (each.title, [_reworded(drawn(figure, display, store), prose, "title", "caption") for figure in each.figures])
+        for each in shown
+        if each.figures
+    ]
     values = {
         "title": summary["title"] or "Fracture assessment",
+        "title_block": _title_block(summary),
         "solved": solved,
         "summary": summary,
         "crack_files": {name for name in summary["files"] if "/" in name},
-        "answers": [answer for each in shown for answer in each.answers],
-        "sections": [(each.title, [drawn(f, display, store) for f in each.figures]) for each in shown if each.figures],
+        "questions": questions if any(answer.question for answer in answers) else [],
+        "answers": answers,
+        "warnings": [(prose(text), is_serious(text)) for text in summary["warnings"]],
+        "sections": sections,
         "viewer": viewer_of([figure for each in shown for figure in each.figures], display, store),
-        "assumptions": [(each.title, each.assumptions) for each in shown if each.assumptions],
-        "inputs": {key: list(input_rows("", table, display)) for key, table in inputs.items()},
+        "assumptions": [(each.title, list(map(prose, each.assumptions))) for each in shown if each.assumptions],
+        "inputs": {key: list(input_rows(key, table, display, typed)) for key, table in inputs.items()},
+        "knows_defaults": typed is not None,
     }
     return render("report.html", values)
 
 
-def input_rows(key: str, value: Any, display: Display) -> Iterator[tuple[str, str]]:
-    """The resolved inputs under `key`, as dotted keys and what people read."""
-    if isinstance(value, dict) and "dist" not in value:
-        for name, item in value.items():
-            yield from input_rows(f"{key}.{name}" if key else name, item, display)
-    elif isinstance(value, list) and any(isinstance(item, dict) for item in value):
-        for place, item in enumerate(value, 1):
-            yield from input_rows(f"{key}[{place}]", item, display)
-    elif value != []:
-        yield key, _input_text(value, display)
+def _title_block(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """A box that the study leaves empty stays, to be filled in by hand."""
+    project = summary["inputs"].get("project", {})
+    boxes = {"name": "Project", "author": "Author", "checker": "Checker", "date": "Date", "revision": "Revision"}
+    return [
+        *((title, project.get(key, "")) for key, title in boxes.items()),
+        ("Program", f"fracspan {summary['version']}"),
+        ("Inputs' fingerprint", fingerprint(summary)),
+    ]
 
 
-def _input_text(value: Any, display: Display) -> str:
-    if isinstance(value, dict):
-        return ", ".join(f"{name} {_input_text(item, display)}".removeprefix("dist ") for name, item in value.items())
-    if isinstance(value, list):
-        return "; ".join(
-            f"({_input_text(i, display)})" if isinstance(i, list) else _input_text(i, display) for i in value
-        )
-    if isinstance(value, bool):
-        return str(value).lower()
-    if isinstance(value, float):
-        return number_text(value, 6)
-    if not (quantity := re.fullmatch(r"(-?\d[\d.]*(?:e[-+]\d+)?) (\S+)", str(value))) or quantity[1].count(".") > 1:
-        return str(value)
-    number, unit = float(quantity[1]), quantity[2]
-    measure = _display.LENGTH if unit == "m" and abs(number) >= 3 else _INPUT_MEASURES.get(unit)
-    return display.text(number, measure, 6) if measure else f"{number_text(number, 6)} {unit}"
+def _reworded(shown: _Worded, prose: Prose, *keys: str) -> _Worded:
+    changes: dict[str, Any] = {key: prose(getattr(shown, key)) for key in keys}
+    if isinstance(shown, Listing):
+        changes["rows"] = [[prose(str(cell)) for cell in row] for row in shown.rows]
+    return replace(shown, **changes)

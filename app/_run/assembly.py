@@ -13,11 +13,13 @@ from fracspan.core import InputError
 
 from .._presentation import Chart, Presentation
 from .._report.page import report_html
+from .._report.warnings import in_order
 from .._storage.csv_files import csv_text
 from .._storage.json_files import FORMAT, file_names, is_plain_name, json_text, report_json, strict
 from .._storage.output import Writer, text_writer
 from .._study.cracks import crack_folder
 from .._version import __version__
+from .record import RECORD_FILES, record_sheets
 from .result import Run, display_of, run_of
 
 if TYPE_CHECKING:
@@ -25,7 +27,7 @@ if TYPE_CHECKING:
 
 EVERY_RUN = ("summary.json", "report.html", "report.json")
 _OWN_KEYS = ("format", "version", "title", "warnings", "files", "inputs", "input_files", "cracks", "folder")
-_OWN_FILES = (*EVERY_RUN, "check.html", "row.json", "cracks", "cracks.csv")
+_OWN_FILES = (*EVERY_RUN, *RECORD_FILES, "check.html", "row.json", "cracks", "cracks.csv")
 
 
 def check_clashes(name: str, shown: Mapping[str, Presentation]) -> None:
@@ -69,17 +71,21 @@ def assemble(
         "format": FORMAT,
         "version": __version__,
         "title": study.title,
-        "warnings": list(dict.fromkeys(warning for each in shown for warning in each.warnings)),
+        "warnings": in_order(warning for each in shown for warning in each.warnings),
         **{key: value for each in shown for key, value in each.summary.items()},
         "files": [
             *EVERY_RUN,
             *(name for each in shown for name in file_names(each)),
+            *RECORD_FILES,
             *(f"{crack_folder(name)}/{file}" for name, crack in cracks.items() for file in crack.summary["files"]),
         ],
         "inputs": study.model_dump(mode="json", by_alias=True, exclude_none=True),
         "input_files": {str(path): digest for path, digest in digests.items()},
     }
-    return run_of(results, summary=strict(summary), reused=tuple(reused), cracks=cracks, _shown=presentations)
+    typed = study._typed or None
+    return run_of(
+        results, summary=strict(summary), reused=tuple(reused), cracks=cracks, _shown=presentations, _typed=typed
+    )
 
 
 def placed(run: Run, folder: Path) -> Run:
@@ -90,7 +96,7 @@ def placed(run: Run, folder: Path) -> Run:
 
 def file_writers(run: Run, store: Path | None, *, draw_ahead: bool = True) -> dict[str, Writer]:
     """Every file of the run by its path in the folder. A lone report is drawn while the other files are written."""
-    page = partial(report_html, run.summary, run._shown, display_of(run), store)
+    page = partial(report_html, run.summary, run._shown, display_of(run), store, typed=run._typed)
     if draw_ahead and not run.cracks:
         background = ThreadPoolExecutor(1)
         page = partial(background.submit(page).result)
@@ -98,6 +104,8 @@ def file_writers(run: Run, store: Path | None, *, draw_ahead: bool = True) -> di
     writers = {"summary.json": text_writer(json_text(run.summary)), "report.json": text_writer(report_json(run._shown))}
     for shown in run._shown.values():
         writers |= {f"{sheet.name}.csv": text_writer(csv_text(sheet)) for sheet in shown.sheets} | dict(shown.files)
+    for sheet in record_sheets(run.summary, run._shown, run._typed):
+        writers[f"{sheet.name}.csv"] = text_writer(csv_text(sheet))
     for name, crack in run.cracks.items():
         own = file_writers(crack, store, draw_ahead=False)
         writers |= {f"{crack_folder(name)}/{file}": write for file, write in own.items()}

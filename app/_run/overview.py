@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from .._presentation import AnyFigure, Chart, Listing, Presentation, Sheet
+from .._presentation import Answer, AnyFigure, Chart, Listing, Presentation, Sheet
 from .._report.overlays import MOST_OVERLAID, overlays
 from .._study.cracks import crack_folder
 from .headlines import HEADLINES, headline_text, headlines, ranked
@@ -23,7 +23,7 @@ def overview(cracks: Mapping[str, Run], shared: Mapping[str, Presentation], *, s
         for name, run in cracks.items()
     }
     figures: list[AnyFigure] = []
-    sheets = []
+    sheets, order = [], list(cracks)
     if solved:
         listing, sheet, order = _ranking(cracks)
         charts = {
@@ -39,12 +39,27 @@ def overview(cracks: Mapping[str, Run], shared: Mapping[str, Presentation], *, s
     return Presentation(
         "The cracks",
         {"cracks": summary},
-        [replace(a, label=f"{name}: {a.label}") for name in own for each in own[name] for a in each.answers],
+        _named_answers({name: [a for each in own[name] for a in each.answers] for name in own}, order),
         _said_once({name: [text for each in own[name] for text in each.warnings] for name in own}),
         ["Each crack is analysed with the others absent: they neither interact nor add up to a joint chance."],
         figures,
         sheets,
     )
+
+
+def _named_answers(answers: Mapping[str, list[Answer]], order: list[str]) -> list[Answer]:
+    """The first page answers each question for one crack: the worst ranked that fails it, or else the worst."""
+    leading: dict[str | None, str] = {}
+    for failing_only in (True, False):
+        for name in order:
+            for answer in answers[name]:
+                if answer.tone == "bad" or not failing_only:
+                    leading.setdefault(answer.question, name)
+    return [
+        replace(a, label=f"{name}: {a.label}", question=a.question if leading[a.question] == name else None)
+        for name, own in answers.items()
+        for a in own
+    ]
 
 
 def _ranking(cracks: Mapping[str, Run]) -> tuple[Listing, Sheet, list[str]]:

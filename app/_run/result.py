@@ -17,6 +17,7 @@ from .._display import Display
 from .._presentation import Answer, Chart, Presentation
 from .._storage.csv_files import csv_text
 from .._study.cracks import crack_folder
+from .record import RECORD_FILES, record_sheets
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -86,6 +87,7 @@ class Run(_TypedResults):
     cracks: Mapping[str, Run] = field(default_factory=dict)
     """For `[cracks.NAME]`, the whole run of each crack by name."""
     _shown: Mapping[str, Presentation]
+    _typed: Mapping[str, str | None] | None = None
 
     if not TYPE_CHECKING:
 
@@ -155,6 +157,10 @@ class Run(_TypedResults):
             raise InputError(f"there is no table {name!r}; {suggest(name, self.tables)}")
         owner, name = _owner(self, name)
         sheets = {sheet.name: sheet for shown in owner._shown.values() for sheet in shown.sheets}
+        if f"{name}.csv" in RECORD_FILES:
+            if owner._typed is None and owner.folder is not None:  # only the stored file knows what was typed
+                return pandas.read_csv(owner.folder / f"{name}.csv")
+            sheets |= {sheet.name: sheet for sheet in record_sheets(owner.summary, owner._shown, owner._typed)}
         if name in sheets:
             return pandas.read_csv(io.StringIO(csv_text(sheets[name])))
         with file_of(owner, f"{name}.csv") as path:

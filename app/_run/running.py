@@ -188,7 +188,8 @@ def check(
             checked = assemble(study, {}, shown, {}, (), cracks)
         if folder is not None:
             summary: dict[str, Any] = {**checked.summary, "files": []}
-            page = report_html(summary, checked._shown, Display(study.display_units), None, solved=False)
+            display = Display(study.display_units)
+            page = report_html(summary, checked._shown, display, None, solved=False, typed=checked._typed)
             write_files(folder, {"check.html": text_writer(page)}, force=force)
     return replace(checked, folder=folder)
 

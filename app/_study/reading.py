@@ -15,6 +15,7 @@ from fracspan.core import InputError, check_legible, match_name, read_parameters
 
 from .._storage.json_files import read_summary
 from .cracks import errors_of_crack, lone_studies
+from .project import TypedInputs
 from .registry import faults_named, installed_stages, stages_of, with_needs
 from .study import study_class
 
@@ -89,7 +90,10 @@ def study_from(tables: Mapping[str, Any], folder: Path, started_by: tuple[Path, 
     if (unknown := [key for key in tables if not match_name(str(key), keys)]) and (broken := installed_stages().broken):
         causes = "".join(f"\nIt may be the table of a stage that cannot be used: {why}" for why in broken.values())
         raise InputError(f"{unknown[0]}: unknown key; {suggest(str(unknown[0]), keys)}{causes}")
-    return _checked(read_parameters(study_class(), with_inherited(tables, folder, started_by), folder))
+    whole = with_inherited(tables, folder, started_by)
+    study = read_parameters(study_class(), whole, folder)
+    study._typed = TypedInputs.of(whole)
+    return _checked(study)
 
 
 def with_inherited(tables: Mapping[str, Any], folder: Path, started_by: tuple[Path, ...] = ()) -> Mapping[str, Any]:

@@ -10,7 +10,7 @@ from fracspan.core import AnalysisError, FracspanError, InputError, load_plugin,
 
 from .._stage import Results, Stage
 
-_STUDY_KEYS = ("title", "display_units", "start_from", "cracks")
+_STUDY_KEYS = ("title", "display_units", "project", "start_from", "cracks")
 
 
 class InstalledStages(NamedTuple):

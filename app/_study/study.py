@@ -4,12 +4,13 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, cast
 
-from pydantic import Field, StringConstraints, create_model
+from pydantic import Field, PrivateAttr, StringConstraints, create_model
 
 from fracspan.core import Parameters
 from fracspan.core._internal import field_docstrings
 from fracspan.fracture._internal import ModelCrack
 
+from .project import Project, TypedInputs
 from .registry import installed_stages
 
 _CrackName = Annotated[str, StringConstraints(pattern=r"^\S([^\n\r]*\S)?$", max_length=80)]
@@ -33,11 +34,17 @@ class StudyKeys(Parameters):
     """The heading of the report."""
     display_units: Literal["SI", "US"] = "SI"
     """The units that people read. Result files are always SI."""
+    project: Project | None = None
+    """The title block of the report: project, author, checker, date and revision."""
     start_from: Path | None = None
     """A study file or an earlier run's results, whose tables stand in for those left out. A run's model is not solved
     again."""
     cracks: Annotated[dict[_CrackName, ModelCrack], Field(min_length=1, max_length=200)] | None = None
     """Several cracks under names of your choice, in place of the one. Each is analysed with the others absent."""
+
+
+class _Typed(Parameters):
+    _typed: TypedInputs = PrivateAttr(default_factory=TypedInputs)
 
 
 if TYPE_CHECKING:
@@ -50,7 +57,7 @@ if TYPE_CHECKING:
     from .._stages.fit import Fit
 
     # A type checker cannot read entry points, so it is told of the built-in tables here.
-    class Study(StudyKeys):
+    class Study(StudyKeys, _Typed):
         fit: Fit | None = None
         model: fracture.Model | None = None
         crack: fracture.Crack | None = None
@@ -85,7 +92,7 @@ def study_class() -> "type[Study]":
     fields: dict[str, Any] = {
         key: (field.annotation, field) for owner in _key_owners() for key, field in owner.model_fields.items()
     }
-    made = create_model("Study", __base__=Parameters, __module__=__name__, __doc__=StudyKeys.__doc__, **fields)
+    made = create_model("Study", __base__=_Typed, __module__=__name__, __doc__=StudyKeys.__doc__, **fields)
     return cast("type[Study]", made)
 
 

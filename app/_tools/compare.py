@@ -7,8 +7,9 @@ from pathlib import Path
 from fracspan.core import InputError
 
 from .._presentation import Chart, Listing
+from .._report.inputs import input_rows
 from .._report.overlays import MOST_OVERLAID, overlays
-from .._report.page import drawn, input_rows, render
+from .._report.page import drawn, render
 from .._run.earlier import load
 from .._run.result import Run, charts_of, display_of
 from .._storage.output import text_writer, write_files
@@ -80,6 +81,7 @@ def _answers(runs: Mapping[str, Run]) -> Listing:
 
 def _changed_inputs(runs: Mapping[str, Run]) -> list[Listing]:
     display = display_of(next(iter(runs.values())))
-    rows = _side_by_side([dict(input_rows("", run.summary["inputs"], display)) for run in runs.values()])
+    each_run = (input_rows("", run.summary["inputs"], display, None) for run in runs.values())
+    rows = _side_by_side([{row.key: row.text for row in own} for own in each_run])
     changed = [row for row in rows if len(set(row[1:])) > 1]
     return [Listing("Inputs that differ", ["Key", *runs], changed)] if changed else []

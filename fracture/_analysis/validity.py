@@ -61,7 +61,8 @@ def analysis_warnings(
         overlapping.add(loads, lengths[lengths >= first])
     return [
         *turning.told(
-            "the crack would turn from its path by up to {most:.0f}° {where}. K holds for the path as given."
+            "the crack would turn from its path by up to {most:.0f}° {where}. "
+            "K holds for the path as given; crack.grow finds the turn."
         ),
         *leading.told(
             "K at the surface, K_I + |K_bend|, is up to {most:.1f} times K_eq {where}; "

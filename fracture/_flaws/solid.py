@@ -227,7 +227,7 @@ def hidden_peak_warning(uncracked: UncrackedStress, load: str) -> list[str]:
     return [
         f"The stress under {load} peaks {uncracked.depths[profile.argmax()] * 1e3:.3g} mm below the flaw's face, at "
         f"{profile.max() / max(profile[0], 1e-3 * profile.max()):.2g} times that at the flaw. A flaw that starts there "
-        "has a shorter life than this one."
+        "has a shorter life than this one: move flaw.at there."
     ]
 
 

@@ -109,7 +109,7 @@ class WeightFunctionFlaw(BlockKeys):
         if wanted and (min(wanted) < 0.75 * depths[0] or max(wanted) > 1.001 * depths[-1]):
             warnings += (
                 f"{table.name} runs from a depth of {depths[0] * 1e3:.3g} to {depths[-1] * 1e3:.3g} mm, and the flaws "
-                "go beyond. Its first and last values are held there.",
+                "go beyond. Its first and last values are held there; give a longer table.",
             )
         source = "the Mk" if self.profile is None else "a weight function on the profile"
         method = f"K of the flaw is by {source} of {table.name}, times the {self.relative_to} stress. {_ALONG_THE_TOE}"

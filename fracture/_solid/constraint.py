@@ -47,5 +47,5 @@ def constraint_warnings(plates: BlockPlates, welds: BlockWelds, site: FlawSite) 
         f"Constraint-induced fracture: the {gusset} ends at the {stiffener} with {gap * 1e3:.1f} mm of the "
         f"{site.member} between their weld toes, less than {_LEAST_GAP * 1e3:.2f} mm (an unconfirmed limit). Steel "
         "held like this cannot yield, and may break with no fatigue crack at all, as at the Hoan Bridge. A fatigue "
-        "life does not cover that.",
+        "life does not cover that: inspect it, and widen the gap.",
     )

@@ -164,4 +164,7 @@ def element_warnings(mesh: MeshFile, edges: Edges, *, is_deck: bool) -> Iterator
         )
     corners = np.ascontiguousarray(np.sort(mesh.cells[mesh.corners > LINE], axis=1))
     if twice := len(corners) - len(np.unique(corners.view(f"V{4 * corners.itemsize}"))):
-        yield f"{twice:,} shells of {mesh.name} lie on the same nodes as others, and their stiffness adds up."
+        yield (
+            f"{twice:,} shells of {mesh.name} lie on the same nodes as others, and their stiffness adds up. "
+            "Remove any that are copies."
+        )

@@ -37,7 +37,10 @@ def crack_warnings(
         yield from toughness.origin.warnings() if isinstance(toughness.origin, MasterCurve) else ()
     yield from _about_law(loading, rules)
     if lives.cycles[0, 0] == 0:
-        yield "With every input at its median the crack is critical from the start: its life is zero."
+        yield (
+            "With every input at its median the crack is critical from the start: its life is zero. "
+            "Check the size, loads and toughness; if they are right, act now."
+        )
     if through is not None:
         yield from _about_start(table, through, float(lives.critical_size[0, 0]))
         yield from _about_end(table, life, through.curve.end, lives.critical_size[0])
@@ -50,9 +53,12 @@ def crack_warnings(
 def _about_loads(table: CrackGrowthKeys) -> Iterator[str]:
     if not (table.toughness or table.collapse):
         if table.peak_load or table.peak_stress:
-            yield "The peak load has no effect, because the life has no toughness."
+            yield "The peak load has no effect, because the life has no toughness. Give life.toughness."
     elif table.fracture_under == "traffic":
-        yield "Fracture is checked under the traffic's load alone. Permanent load makes it come earlier."
+        yield (
+            "Fracture is checked under the traffic's load alone. Permanent load makes it come earlier: "
+            "leave out life.fracture_under."
+        )
     else:
         if not (table.peak_load or table.peak_stress):
             yield (
@@ -60,7 +66,10 @@ def _about_loads(table: CrackGrowthKeys) -> Iterator[str]:
                 "A heavier vehicle breaks the crack earlier: give life.peak_load or life.peak_stress."
             )
         if not (table.permanent_loads or table.permanent_stress):
-            yield "No permanent load is given, so fracture is checked without dead load."
+            yield (
+                "No permanent load is given, so fracture is checked without dead load. "
+                "Give life.permanent_loads or permanent_stress."
+            )
 
 
 def _about_law(loading: CrackLoading, rules: GrowthRules) -> Iterator[str]:
@@ -113,9 +122,15 @@ def _about_end(table: CrackGrowthKeys, life: CrackGrowthLife, end: float, critic
             yield f"The section does not collapse {ending}"
     elif given.median > end / _NEARLY:
         if unbroken:
-            yield f"The K curve ends at {_size(end)}, short of the critical size. Its end counts as failure."
+            yield (
+                f"The K curve ends at {_size(end)}, short of the critical size. Its end counts as failure; "
+                "give a longer curve."
+            )
     elif critical.max() >= _NEARLY * given.median and given.from_normal(1.645) > end / _NEARLY:
-        yield f"The K curve ends at {_size(end)}, short of many samples' critical size. Its end counts as failure."
+        yield (
+            f"The K curve ends at {_size(end)}, short of many samples' critical size. Its end counts as failure; "
+            "give a longer curve."
+        )
 
 
 def _about_curve(table: CrackGrowthKeys, through: ThroughCrack) -> Iterator[str]:

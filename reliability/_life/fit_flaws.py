@@ -119,7 +119,10 @@ class FlawTests(Parameters):
                 "threshold or the time to start a crack matters there. Each has the smallest flaw that grows."
             )
         if _trend(np.log(stresses[~is_bound]), np.log(sizes[~is_bound])) > 3:
-            warnings.append("The flaw sizes vary with the stress range, so the law's exponent does not fit the tests.")
+            warnings.append(
+                "The flaw sizes vary with the stress range, so the law's exponent does not fit the tests. "
+                "Try another m."
+            )
         return FlawFit(_lognormal(sizes, is_bound), stresses, cycles, sizes, is_bound, tuple(warnings))
 
     def _grow_back(

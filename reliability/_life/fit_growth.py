@@ -139,7 +139,10 @@ class GrowthTests(Parameters):
 
     def _warnings(self, specimens: Sequence[SpecimenFit]) -> Iterator[str]:
         if len(specimens) < _FEWEST_TO_HOLD_OUT:
-            yield f"The scatter of the growth law rests on {len(specimens)} of the 8 or more specimens it needs."
+            yield (
+                f"The scatter of the growth law rests on {len(specimens)} of the 8 or more specimens it needs. "
+                "Use a preset for the scatter."
+            )
         if self.m is None and max(each.k_range.max() / each.k_range.min() for each in specimens) < 1.3:
             yield "No record spans more than 30 % in ΔK, which says little of m. Fix it with fit.growth.m."
         if self.m is None and any(not _EXPONENTS[0] + 0.01 < each.m < _EXPONENTS[1] - 0.01 for each in specimens):

@@ -130,7 +130,10 @@ class SNModel(Parameters):
 
     def _warnings(self) -> Iterator[str]:
         if self.line == "design":
-            yield "The design line stands for about 97.7 % survival, so probabilities from it are no estimates of Pf."
+            yield (
+                "The design line stands for about 97.7 % survival, so probabilities from it are no estimates of "
+                "Pf. Leave out life.line."
+            )
         for detail in self.each_detail():
             if self.line == "tests" and detail.category and self.line_of(detail) is not self.own_line:
                 known = category(detail.category, self.code)
@@ -141,7 +144,10 @@ class SNModel(Parameters):
                         "takes the curve itself."
                     )
                 elif known.tests is None:
-                    yield f"Category {known.name} has no test line here: it is the design line moved to the mean life."
+                    yield (
+                        f"Category {known.name} has no test line here: "
+                        "it is the design line moved to the mean life. Give life.own_line if you have tests."
+                    )
 
 
 def _beyond_nominal(setting: LifeSetting) -> Iterator[str]:

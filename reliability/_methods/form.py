@@ -59,14 +59,19 @@ class Form(Approximation):
         pf = np.array([self._pf(response, designs[level], warnings) for level in levels])
         known = ~np.isnan(pf)
         if not designs[limit]:
-            warnings.append(f"{self._name} did not converge at a limit, so it gives no probability there.")
+            warnings.append(
+                f"{self._name} did not converge at a limit, so it gives no probability there. Use a sampling method."
+            )
         elif len(designs[limit]) > 1:
             warnings.append(
                 f"{self._name} found several design points and joined them as a series system. "
                 "Confirm the result with a sampling method."
             )
         if (np.logical_or.accumulate(known) & np.logical_or.accumulate(known[::-1])[::-1] & ~known).any():
-            warnings.append(f"{self._name} did not converge everywhere along a curve, which is interpolated there.")
+            warnings.append(
+                f"{self._name} did not converge everywhere along a curve, which is interpolated there. "
+                "Use a sampling method."
+            )
         rising = np.maximum.accumulate(pf[known])
         if (beta_of(pf[known]) > beta_of(rising) + 0.05).any():
             warnings.append(f"{self._name} missed a design point somewhere along a curve. Use a sampling method.")
@@ -97,7 +102,10 @@ class Sorm(Form):
         mean_distance = math.exp(-(design.beta**2) / 2) / math.sqrt(2 * math.pi) / flat
         stiffness = 1 + math.copysign(mean_distance, design.beta) * curvatures(response, design)
         if not stiffness.min() > _LEAST_STIFFNESS:
-            warnings.append("The limit surface bends too sharply for SORM at some point, where it gives FORM's value.")
+            warnings.append(
+                "The limit surface bends too sharply for SORM at some point, where it gives FORM's value. "
+                "Use a sampling method."
+            )
             return flat
         return min(flat / math.sqrt(stiffness.prod()), 1.0)
 

@@ -79,7 +79,10 @@ class SubsetSimulation(Parameters):
             curves += counts.curves(size * self.replicates)
             if index == 0:
                 failure_point = counts.failure_point
-        warnings = ["The chains of subset simulation hardly moved at some level, so its tail is doubtful."] * stuck
+        warnings = [
+            "The chains of subset simulation hardly moved at some level, so its tail is doubtful. "
+            "Use importance sampling."
+        ] * stuck
         return Estimate.of(state, tuple(curves), evaluations, failure_point, warnings)
 
 

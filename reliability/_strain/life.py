@@ -141,13 +141,13 @@ class StrainLife:
         if self._profiles.is_beyond_sections(samples, thickness):
             warnings.append(
                 "Some weld toes lie outside angles of 15° to 75° or radii of 0.002 to 0.2 thicknesses; "
-                "their stress concentration is that at the limit."
+                "their stress concentration is that at the limit. Give life.profiles for such welds."
             )
         peak = self._stress_range(samples) * np.abs(self._history.stresses).max()
         if np.mean(peak > self._weld.steel.yield_strength * samples["life.factors.yield_strength"]) > 0.05:
             warnings.append(
                 "The nominal stress passes the yield strength in more than 5 % of the samples. "
-                "Neuber's rule assumes an elastic plate, so their lives are too long."
+                "Neuber's rule assumes an elastic plate, so their lives are too long. Check the stress range."
             )
         cycles = self._from_paths(samples, lambda cycles, depths, rows: cycles[:, -1:].copy())
         return Lives(cycles, DEEPEST * thickness[:, None], tuple(warnings))

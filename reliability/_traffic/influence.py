@@ -55,7 +55,9 @@ class Influence:
     def warnings(self) -> tuple[str, ...]:
         if np.abs(self.values[[0, -1]]).max() <= _OPEN_END * np.abs(self.values).max():
             return self.table_warnings
-        open_end = "The influence line does not return to zero at its ends; it is taken as zero beyond them."
+        open_end = (
+            "The influence line does not return to zero at its ends; it is taken as zero beyond them. Give all of it."
+        )
         return (*self.table_warnings, open_end)
 
     def count(self, weights: FloatArray, behind: FloatArray, shares: FloatArray | None = None) -> CountedRanges:

@@ -189,7 +189,9 @@ class History(_Measured):
         warnings = [*table.warnings, *record.warnings(table.name)]
         warnings += check_readings(table, record.readings, self.duration)
         if total < _FEW_CYCLES:
-            warnings.append(f"{table.name} holds only {total:g} cycles, too few to stand for years of traffic.")
+            warnings.append(
+                f"{table.name} holds only {total:g} cycles, too few to stand for years of traffic. Record for longer."
+            )
         title = (column if isinstance(column, str) else table.columns[column]) or f"column {int(column) + 1}"
         if _STATISTIC.fullmatch(title):
             warnings.append(

@@ -8,10 +8,11 @@ from fracspan.fracture import FlawAnalysis
 from fracspan.reliability import CrackGrowth, LifeAssessment
 from fracspan.reliability._internal import CrackGrowthLife, FlawShape, growth_columns, size_meaning
 
-from ..._display import CYCLES, INTENSITY, SIZE, Display
+from ..._display import CYCLES, INTENSITY, SIZE, Display, number_text
 from ..._presentation import Answer, AnyFigure, Axis, Chart, Line, Mark, Presentation, Sheet
 from ..._stage import Results, Stage
 from ..crack_size import size_label
+from ..input_names import input_name
 from . import steps
 
 _TITLE = "Fatigue life"
@@ -25,7 +26,7 @@ def present(stage: Stage, result: LifeAssessment, results: Results, display: Dis
     growth = growth_columns(result)
     sizes, cycles = growth["a [m]"], growth["cycles"]
     sheets = [Sheet("growth_at_medians", growth)]
-    figures, answers, summary = list[AnyFigure](_driving_force(life, table, result)), [], {}
+    figures, answers, summary = list[AnyFigure](_driving_force(life, table, result, display)), [], {}
     if stage.reliability is None and np.isfinite(cycles[1]) and cycles[-1] > 0:
         size_axis = Axis(size_label(life), SIZE, log=bool(sizes[-1] > 30 * sizes[0]))
         title = "Crack growth with every input at its median"
@@ -54,7 +55,7 @@ def present(stage: Stage, result: LifeAssessment, results: Results, display: Dis
     two_tips = results.structure is not None and bool(results.structure.curve.tips)
     from_model = results.structure is not None and bool(results.structure.curve.toe_stress)
     assumptions = list(_assumptions(table, display, two_tips=two_tips, from_model=from_model, flaw=results.flaw))
-    assumptions += [f"{key} is from {text}." for key, text in life.sources.items()]
+    assumptions += [f"The preset for the {input_name(key)} is from {text}." for key, text in life.sources.items()]
     if result.unused_loads:
         assumptions.append(f"These loads play no part in the life: {', '.join(result.unused_loads)}.")
     return Presentation(_TITLE, summary, answers, assumptions=assumptions, figures=figures, sheets=sheets)
@@ -71,7 +72,9 @@ def _growing_fronts(flaw: FlawShape, display: Display) -> Chart:
     return Chart("flaw_fronts", "The front of the growing flaw", *axes, lines, caption=caption)
 
 
-def _driving_force(life: CrackGrowthLife, table: CrackGrowth, result: LifeAssessment) -> Iterator[Chart]:
+def _driving_force(
+    life: CrackGrowthLife, table: CrackGrowth, result: LifeAssessment, display: Display
+) -> Iterator[Chart]:
     """Where K meets the toughness. Without a toughness the K curve says it all."""
     if not table.toughness:
         return
@@ -85,9 +88,10 @@ def _driving_force(life: CrackGrowthLife, table: CrackGrowth, result: LifeAssess
         shown = force.size <= (np.inf if table.arrest_toughness else 1.5 * result.critical_size.max())
         size_name, size = f"Crack size: {size_meaning(result.detail.curve)}", force.size[shown]
         series = [Line(size, force.toughness_needed[shown], label), Line(size, force.k_range[shown], "ΔK of traffic")]
+    scale = display.factor(INTENSITY)
     highest = max(toughness.median for toughness in table.toughness)
-    marks = [Mark("y", toughness.median, "toughness") for toughness in table.toughness]
-    marks += [Mark("y", arrest.median, "arrest") for arrest in table.arrest_toughness]
+    marks = [Mark("y", each.median, f"toughness {number_text(each.median * scale)}") for each in table.toughness]
+    marks += [Mark("y", each.median, f"arrest {number_text(each.median * scale)}") for each in table.arrest_toughness]
     on_top = " The peak load acts on top of the permanent ones." * (table.fracture_under == "total")
     yield Chart(
         "driving_force",

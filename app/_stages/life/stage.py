@@ -11,6 +11,7 @@ from fracspan.reliability import CategoryThreshold, CrackGrowth, FailureCriterio
 from ..._display import CYCLES, INTENSITY, PERCENT, SIZE, STRESS, YEARS, Display
 from ..._presentation import Answer, Listing, Presentation
 from ..._stage import Results, Stage
+from ..criteria import without_idle_arrest
 from ..study_errors import errors_under
 from ..traffic.stage import range_answer
 from . import codes, cracks, sn_checks, today
@@ -57,7 +58,7 @@ def present(stage: Stage, result: LifeAssessment, results: Results, display: Dis
         own = cracks.present(stage, result, results, display)
     answers, figures = list(own.answers), list(own.figures)
     if stage.reliability is None:
-        answers.insert(0, _headline(result, display))
+        answers.insert(0, _headline(stage.life, result, display))
         if len(rows) > 1:
             figures.append(_criteria_listing(result, display))
     if result.today is not None and result.critical_crack is not None and isinstance(stage.life, CrackGrowth):
@@ -110,13 +111,22 @@ def _size_name(result: LifeAssessment) -> str:
     return result.critical_crack.size_meaning if result.critical_crack else "size"
 
 
-def _headline(result: LifeAssessment, display: Display) -> Answer:
+def _headline(table: object, result: LifeAssessment, display: Display) -> Answer:
     detail = "With every uncertain input at its median."
     if np.isinf(result.cycles[0]):
         detail += f" It is infinite because {_NEVER}."
     elif result.critical_size is not None:
         detail += f" The crack fails from a {_size_name(result)} of {display.text(result.critical_size[0], SIZE)}."
-    return Answer("Fatigue life", _life_text(result, 0, display), detail)
+    margin = "None is shown: with every input at its median, about half fail sooner. [reliability] gives the chance."
+    line = getattr(table, "own_line", None)
+    exponent = getattr(getattr(getattr(table, "law", None), "m", None), "median", line.slope if line else 3.0)
+    rests_on = (
+        f"the stress range: with an exponent of {exponent:.2g}, 10 % more takes {1 - 1.1**-exponent:.0%} off the life."
+    )
+    if np.isinf(result.cycles[0]):
+        rests_on = "the threshold or cut-off: heavier cycles than those given would make the life finite."
+    text = _life_text(result, 0, display)
+    return Answer("Fatigue life", text, detail, question="life", margin=margin, rests_on=rests_on)
 
 
 def _criteria_listing(result: LifeAssessment, display: Display) -> Listing:
@@ -129,9 +139,9 @@ def _criteria_listing(result: LifeAssessment, display: Display) -> Listing:
         [*toughnesses(criterion), display.text(sizes[place], SIZE), _life_text(result, place, display)]
         for place, criterion in enumerate(result.life.criteria)
     ]
-    return Listing(
-        "Lives with every input at its median", ["Toughness", "Arrest", f"Critical {_size_name(result)}", "Life"], rows
-    )
+    shown, caption = without_idle_arrest(result.life.criteria, [row[2:] for row in rows])
+    headers = ["Toughness", "Arrest", f"Critical {_size_name(result)}", "Life"]
+    return Listing("Lives with every input at its median", headers, [rows[place] for place in shown], caption)
 
 
 def _threshold_summary(found: CategoryThreshold) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,8 @@ def present(table: CrackGrowth, today: CrackToday, critical: CrackOutline, displ
     """The first answer is today's, and the second where the critical crack stands."""
     summary = {"today": _summary(table, today, display), "critical_crack": _outline_summary(critical, display)}
     detail = f"With every input at its median, its {critical.size_meaning} is then {display.text(critical.size, SIZE)}."
-    answers = [_answer(table, today, display), Answer("The crack when it fails", words(critical, display), detail)]
+    first = replace(_answer(table, today, display), question="today", **_first_page(table, today, display))
+    answers = [first, Answer("The crack when it fails", words(critical, display), detail)]
     return Presentation("Fatigue life", summary, answers, figures=list(_figures(table, today, display)))
 
 
@@ -112,6 +114,29 @@ def _answer(table: CrackGrowth, today: CrackToday, display: Display) -> Answer:
         return Answer(label, f"{text}; not safe at a low toughness", " ".join(sentences), "bad")
     is_whole = today.passes and today.margin is not None and not _left_out(table)
     return Answer(label, text, " ".join(sentences), "good" if is_whole else "plain")
+
+
+def _first_page(table: CrackGrowth, today: CrackToday, display: Display) -> dict[str, Any]:
+    """K over the toughness goes with all of the toughness, but with only a part of each load and the size's root."""
+    if today.k_ratio is None and today.margin is None:
+        return {}
+    margin = f"The crack is {words(today.crack, display)}." if today.crack.surface_length else ""
+    if today.k_ratio:
+        margin += f" The toughness is {number_text(1 / today.k_ratio)} times K."
+    if today.margin is not None:
+        margin += f" With yielding, it fails at {number_text(today.margin)} times the permanent and peak loads."
+    if left_out := _left_out(table):
+        margin += f" The study gives no {' and no '.join(left_out)}, so the real margin is less."
+    if today.diagram is not None and (today.load_ratio or 0) > (today.k_ratio or 0):
+        strength = today.diagram.yield_strength.median
+        needed = display.text(strength * (today.load_ratio or 0), STRESS)
+        rests_on = f"the yield strength, taken as {display.text(strength, STRESS)}; the net section carries {needed}."
+    elif today.toughness is not None:
+        toughness, k = (display.text(each, INTENSITY) for each in (today.toughness, max(today.tip_k)))
+        rests_on = f"the toughness, taken as {toughness}; below {k} the crack runs today."
+    else:
+        rests_on = ""
+    return {"margin": margin.strip() or "The loads do not open the crack.", "rests_on": rests_on}
 
 
 def _figures(table: CrackGrowth, today: CrackToday, display: Display) -> Iterator[Chart | Listing]:

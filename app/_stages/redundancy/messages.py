@@ -1,6 +1,7 @@
 """The redundancy results in plain words."""
 
 import math
+from dataclasses import replace
 from itertools import groupby
 from typing import Literal
 
@@ -72,6 +73,8 @@ def answers(found: Redundancy, live: str, display: Display) -> list[Answer]:
         listed = [_screening_answer(found, governs)]
     else:
         listed = [Answer("Redundancy", found.verdict, governs, _TONES[found.verdict])]
+    margin = listed[0].detail or "No criterion has a limit."
+    listed[0] = replace(listed[0], question="redundancy", margin=margin, rests_on=_rests_on(found))
     if found.damaged:
         yields = ", then ".join(member for member, _ in found.damaged.first_yield[:3])
         detail = f"Intact: {_factor_text(found.intact, live)}." if found.intact else ""
@@ -82,8 +85,19 @@ def answers(found: Redundancy, live: str, display: Display) -> list[Answer]:
     if found.locations:
         worst = found.locations[0]
         detail = f"Of {len(found.locations)} places; {worst.criterion.name} is {found_text(worst.criterion, display)}."
-        listed.append(Answer("Worst place to break", worst.name, detail))
+        listed.append(Answer("Worst place to break", worst.name, detail, question="redundancy"))
     return listed
+
+
+def _rests_on(found: Redundancy) -> str:
+    if found.method == "screening":
+        return "the assumption that nothing yields or buckles, so that an overloaded member sheds no load."
+    if found.governing is None:
+        return ""
+    criterion = found.governing[1]
+    member = criterion.member or (found.damaged and found.damaged.collapsing_member)
+    limit = f"the {'unconfirmed ' * criterion.unconfirmed}limit on {criterion.name}"
+    return f"the size, strength and joints that the model gives to {member}, and {limit}." if member else f"{limit}."
 
 
 def _screening_answer(found: Redundancy, governs: str) -> Answer:

@@ -75,6 +75,9 @@ def _below_target(register: Register) -> list[RankedDetail]:
     return [each for each in register if not each.is_exempt and each.beta < (register.target_beta or 0.0)]
 
 
+_TOUGHNESS = "the toughness, and the size that was measured."
+
+
 def _chance_text(pf: float) -> str:
     return "over 0.99" if pf > 0.99 else f"below {number_text(LEAST_PF, 2)}" if pf <= LEAST_PF else number_text(pf, 2)
 
@@ -84,7 +87,9 @@ def _answers(register: Register, display: Display) -> Iterator[Answer]:
     others = ", then ".join(detail.name for detail in register.details[1:3])
     place, stress = tables.place_text(worst.keys, display), display.text(worst.stress.range, STRESS)
     facts = f"{place}; category {worst.category}, with a range of {stress}."
-    yield Answer(f"Where to look first, of {len(register):,}", worst.name, facts + f" Next: {others}." * bool(others))
+    facts += f" Next: {others}." * bool(others)
+    first = f"Where to look first, of {len(register):,}"
+    yield Answer(first, worst.name, facts, question="inspection")
     for detail in [each for each in register if each.keys.crack][:_MOST_CRACK_ANSWERS]:
         assert detail.growth is not None
         crack, label = detail.growth, f"The crack at {detail.name}"
@@ -93,16 +98,20 @@ def _answers(register: Register, display: Display) -> Iterator[Answer]:
             "over " * crack.reaches_end + display.text(crack.critical_size, SIZE),
         )
         if crack.years <= 0:
-            yield Answer(label, "critical now", f"It is {sizes[0]} long, and the medians break it.", "bad")
+            note = f"It is {sizes[0]} long, and the medians break it."
+            yield Answer(label, "critical now", note, "bad", "today", note, _TOUGHNESS)
             continue
         life = tables.years_text(crack.years, display, is_bound=crack.reaches_end)
         note = f"From {sizes[0]} to a critical {sizes[1]}, at the medians."
         note += f" The chance that it breaks in {horizon} is {_chance_text(detail.pf)}."
-        yield Answer(label, f"{life} left", note)
+        yield Answer(label, f"{life} left", note, "plain", "today", note, _TOUGHNESS)
     note = "Without inspection or repair, and with the traffic that the details share."
+    rests_on = f"the stress range and category of {worst.name}: {stress} and {worst.category}."
     if register.target_beta is not None:
         note += f" {len(_below_target(register)):,} of them fall below the target β of {register.target_beta:g}."
-    yield Answer(f"Chance that any detail fails in {horizon}", _chance_text(register.pf), note)
+    yield Answer(
+        f"Chance that any detail fails in {horizon}", _chance_text(register.pf), note, "plain", "life", note, rests_on
+    )
     if register.collapse_by_year is not None:
         note = "A detail that cracks is taken to break its member."
         if assumed := sum(each.collapse_basis == "assumed" and not each.is_exempt for each in register):
@@ -113,6 +122,8 @@ def _answers(register: Register, display: Display) -> Iterator[Answer]:
             f"Chance of collapse from any detail in {horizon}",
             most * (LEAST_PF < chance <= 0.99) + _chance_text(chance),
             note,
+            question="redundancy",
+            margin=note,
         )
     failing = [each for each in register if not passes_code(each.checks)]
     exempt = sum(each.is_exempt for each in register)

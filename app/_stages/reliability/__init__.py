@@ -10,6 +10,7 @@ class ReliabilityStage(Stage):
 
     needs = ("traffic", "life")
     optional_needs = ("structure",)
+    reads = ("inspection",)
     position = 50
     module = f"{__name__}.stage"
 

@@ -1,6 +1,7 @@
 """The reliability in plain words."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 from fracspan.core import plugin_name
@@ -9,10 +10,12 @@ from fracspan.reliability._internal import Reliability
 
 from ..._display import CYCLES, INTENSITY, PERCENT, SIZE, YEARS, Display, number_text
 from ..._presentation import Answer
+from ..input_names import input_name
 from .summary import criterion_figures
 
 
-def answers(found: Assessment, display: Display) -> list[Answer]:
+def answers(found: Assessment, life: object, display: Display, *, is_planned: bool) -> list[Answer]:
+    """`life` is the study's table. Where it `is_planned`, [inspection] says when to inspect."""
     figures = criterion_figures(found, 0)
     made = []
     if "median_critical_size_m" in figures:
@@ -28,15 +31,33 @@ def answers(found: Assessment, display: Display) -> list[Answer]:
         f"Failure: {criterion_text(found.outlooks[0].criterion, display)}."
         + f" {display.text(never, PERCENT, 2)} never fail." * (never > 0)
     )
-    made.append(Answer("Median life", life_text(figures["median_years"], figures["median_cycles"], display), detail))
-    made.append(_chance(found, figures, display))
+    chance, rests_on = _chance(found, figures, display), most_important(found, life, display)
+    margin = f"{chance.label}: {chance.text}"
+    margin += "." if found.target_beta is None else f", against a target β of {found.target_beta:g}."
+    if made:
+        margin += f" {made[0].label}: {made[0].text}."
+    text = life_text(figures["median_years"], figures["median_cycles"], display)
+    made += [Answer("Median life", text, detail, question="life", margin=margin, rests_on=rests_on), chance]
     if found.target_beta is not None:
-        made.append(_interval(found, figures, display))
+        made.append(interval := _interval(found, figures, display))
+        if not is_planned:
+            margin = f"{interval.detail} Inspection rules may demand less."
+            made[-1] = replace(interval, question="inspection", margin=margin, rests_on=rests_on)
     if len(found.sensitivities) > 1:
         first = found.sensitivities[0]
         detail = f"It accounts for {display.text(first.importance, PERCENT, 2)} of the scatter towards failure."
-        made.append(Answer("Most worth measuring", first.name, detail))
+        made.append(Answer("Most worth measuring", input_name(first.name, life), detail))
     return made
+
+
+def most_important(found: Assessment, life: object, display: Display) -> str:
+    """The random input that moves β most, for the report's first page."""
+    if not found.sensitivities:
+        return ""
+    first = found.sensitivities[0]
+    text = f"the {input_name(first.name, life)}, with {display.text(first.importance, PERCENT, 2)} of the scatter"
+    is_known = len(found.sensitivities) > 1 and math.isfinite(first.beta_if_known)
+    return text + f"; measured and found at its median, it would make β {first.beta_if_known:.1f}" * is_known + "."
 
 
 def criterion_text(criterion: Criterion, display: Display) -> str:

@@ -11,6 +11,8 @@ from fracspan.reliability._internal import GrowthBands
 from ..._display import CYCLES, PERCENT, SIZE, YEARS, Display, number_text
 from ..._presentation import Axis, Band, Bars, Chart, Line, Listing, Mark
 from ..crack_size import size_label
+from ..criteria import without_idle_arrest
+from ..input_names import input_name
 from .answers import criterion_text, life_text, pf_text
 from .summary import criterion_figures
 
@@ -18,7 +20,7 @@ _HIGHEST_BETA = 6.0
 _MOST_BARS = 10
 
 
-def figures(found: Assessment, display: Display) -> list[Chart | Listing]:
+def figures(found: Assessment, life: object, display: Display) -> list[Chart | Listing]:
     made: list[Chart | Listing] = []
     if len(found.outlooks) > 1:
         made.append(_criteria(found, display))
@@ -43,7 +45,7 @@ def figures(found: Assessment, display: Display) -> list[Chart | Listing]:
             "Which input is worth measuring",
             Axis("Share of the scatter towards failure", PERCENT, limits=(0, None)),
             Axis(""),
-            [Bars([each.name for each in shown], [each.importance for each in shown])],
+            [Bars([input_name(each.name, life) for each in shown], [each.importance for each in shown])],
             caption="What knowing each input would remove. A correlated input also counts what it tells of the others.",
         )
         made.append(chart)
@@ -137,4 +139,6 @@ def _criteria(found: Assessment, display: Display) -> Listing:
         if found.target_beta is not None:
             cells[f"Years to β = {found.target_beta:g}"] = number_text(figures["years_to_target"])
         rows.append(cells)
-    return Listing("By criterion of failure", list(rows[0]), [list(row.values()) for row in rows])
+    table = [list(row.values()) for row in rows]
+    shown, caption = without_idle_arrest([each.criterion for each in found.outlooks], [row[1:] for row in table])
+    return Listing("By criterion of failure", list(rows[0]), [table[place] for place in shown], caption)

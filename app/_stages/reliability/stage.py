@@ -39,9 +39,9 @@ def present(stage: Stage, found: Assessment, results: Results, display: Display)
     return Presentation(
         "Reliability",
         summary={"reliability": summary(found, stage.reliability)},
-        answers=answers(found, display),
+        answers=answers(found, stage.life, display, is_planned=stage.inspection is not None),
         warnings=found.warnings,
         assumptions=assumptions(found, stage.reliability),
-        figures=figures(found, display),
+        figures=figures(found, stage.life, display),
         sheets=sheets(found),
     )

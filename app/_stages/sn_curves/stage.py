@@ -11,6 +11,7 @@ from fracspan.reliability import SNCurveSet, SurvivalCurves, category, sn_curves
 from ..._display import CYCLES, PERCENT, STRESS, Display
 from ..._presentation import Answer, Axis, Bars, Chart, Line, Listing, Presentation, Sheet
 from ..._stage import Results, Stage
+from ..input_names import input_name
 
 _NULLS = (
     "cycles are null where more details than the share survive for ever (see thresholds_mpa), "
@@ -75,7 +76,11 @@ def present(stage: Stage, found: SNCurveSet, results: Results, display: Display)
         list(_answers(found, display)),
         found.warnings,
         assumptions,
-        [_curves(found, table.category, display), _listing(found, display), *_sensitivities(found, display)],
+        [
+            _curves(found, table.category, display),
+            _listing(found, display),
+            *_sensitivities(found, stage.life, display),
+        ],
         [Sheet("sn_curves", columns)],
     )
 
@@ -141,7 +146,7 @@ def _listing(found: SNCurveSet, display: Display) -> Listing:
     return Listing("Cycles to failure", headers, rows[::-1], "Sampled / by M-DRM." if len(methods) > 1 else "")
 
 
-def _sensitivities(found: SNCurveSet, display: Display) -> Iterator[Chart]:
+def _sensitivities(found: SNCurveSet, life: object, display: Display) -> Iterator[Chart]:
     shares = {
         name: values[-1]
         for name, values in (found.mdrm.sensitivities if found.mdrm else {}).items()
@@ -151,4 +156,10 @@ def _sensitivities(found: SNCurveSet, display: Display) -> Iterator[Chart]:
         names = sorted(shares, key=lambda name: -shares[name])
         title = f"What scatters the life at {display.text(found.stress_ranges[-1], STRESS)}, by M-DRM"
         axis = Axis("Share of the variance, alone", PERCENT)
-        yield Chart("sn_sensitivities", title, axis, Axis(""), [Bars(names, [shares[name] for name in names])])
+        yield Chart(
+            "sn_sensitivities",
+            title,
+            axis,
+            Axis(""),
+            [Bars([input_name(name, life) for name in names], [shares[name] for name in names])],
+        )

@@ -22,7 +22,10 @@ def present(stage: Stage, found: SystemReliability, results: Results, display: D
         "Pf collapse": found.collapse,
         "beta collapse": beta_of(found.collapse),
     }
-    warnings = ["The capacity once broken is a lower bound, so the chance of collapse is an upper bound."]
+    warnings = [
+        "The capacity once broken is a lower bound, so the chance of collapse is an upper bound. "
+        "Raise redundancy.max_steps or max_deflection to narrow it."
+    ]
     return Presentation(
         "System reliability",
         summary={"system": _summary(found)},
@@ -68,9 +71,8 @@ def _answers(found: SystemReliability, display: Display) -> list[Answer]:
         if found.intact_collapse is None
         else f"Intact, under the same loads: {number_text(found.intact_collapse, 2)}."
     )
-    answers = [
-        Answer("Chance of collapse given fracture", most + number_text(found.collapse_given_fracture, 2), intact)
-    ]
+    given = most + number_text(found.collapse_given_fracture, 2)
+    answers = [Answer("Chance of collapse given fracture", given, intact, question="redundancy")]
     if len(found.years):
         pf, detail = float(found.collapse[-1]), "Without inspection or repair."
         text = f"{most}{number_text(pf, 2)}"

@@ -61,7 +61,10 @@ class TieEquations:
     @property
     def warnings(self) -> list[str]:
         more = f" So it is in {len(self._untied) - 5} more ties." if len(self._untied) > 5 else ""
-        text = f"Some nodes of a *TIE lie too far from its main surface, and stay free. {' '.join(self._untied[:5])}"
+        text = (
+            "Some nodes of a *TIE lie too far from its main surface, and stay free; "
+            f"raise its POSITION TOLERANCE. {' '.join(self._untied[:5])}"
+        )
         return [text + more] if self._untied else []
 
     def _tie(self, scope: Scope, card: Card, row: DataLine) -> None:
