@@ -15,7 +15,7 @@ def record_sheets(
     summary: Mapping[str, Any], shown: Mapping[str, Presentation], typed: Mapping[str, str | None] | None
 ) -> list[Sheet]:
     """The sheets of `RECORD_FILES`."""
-    rows = list(input_rows("", summary["inputs"], Display(), typed))
+    rows = [row for row in input_rows("", summary["inputs"], Display(), typed) if row.key != "display_units"]
     resolved = [json.dumps(row.resolved) if isinstance(row.resolved, dict | list) else row.resolved for row in rows]
     inputs = {
         "key": [row.key for row in rows],

@@ -14,7 +14,7 @@ from fracspan.core import Progress
 from .._display import Display
 from .._presentation import Presentation
 from .._report.page import report_html
-from .._stage import Stage
+from .._stage import Results, Stage
 from .._storage.cache import cache_folder, cached, tables_key
 from .._storage.output import check_folder, text_writer, write_files
 from .._study.cracks import crack_free_stages, errors_of_crack, lone_studies
@@ -116,7 +116,7 @@ class _Runner:
                     given = results_for(stage, results)
                     key, compute = partial(_cache_key, name, stage), partial(stage.compute, given, report)
                     results[name], was_stored = cached(self.store, key, compute)
-                    shown[name] = stage.present(results[name], given, display)
+                    shown[name] = _presented(stage, results[name], given, display)
                 check_clashes(name, shown)
             reused += [name] * was_stored
             if not self.fields:
@@ -134,6 +134,14 @@ class _Runner:
         shown = {"cracks": overview(cracks, shared._shown), **shared._shown}
         reused = [name for name in stages_of(study) if all(name in crack.reused for crack in cracks.values())]
         return assemble(study, self.digests, shown, shared.results, reused, cracks)
+
+
+def _presented(stage: Stage, result: Any, given: Results, display: Display) -> Presentation:
+    """With its assumptions in SI, as a result file has them. The report converts them."""
+    shown = stage.present(result, given, display)
+    if display.system == "SI" or not getattr(shown, "assumptions", ()):
+        return shown
+    return replace(shown, assumptions=stage.present(result, given, Display()).assumptions)
 
 
 def _report_crack(report: Progress, crack: str, task: str, share: float) -> None:

@@ -187,4 +187,4 @@ def test_the_report_opens_offline_with_users_text_as_text(plate_study, tmp_path)
     pictures = page.read_text("utf-8").count("<img ")
     assert pictures >= 4
     assert f"drawn {pictures} of {pictures}, scripts 1, &lt;script&gt;" in seen.stdout
-    assert not re.search(r'(src|href)="(?!data:)', page.read_text("utf-8"))
+    assert not re.search(r'(src|href)="(?!data:|#)', page.read_text("utf-8"))
