@@ -19,7 +19,7 @@ from ._methods.sampling_points import normal_lattice
 from ._methods.sn_curves import SNCurves
 from ._methods.system import System
 from ._register.keys import RegisterKeys
-from ._register.results import LEAST_PF, LONGEST_YEARS, passes_code, register_columns, register_rows
+from ._register.results import LEAST_PF, LONGEST_YEARS, register_columns, register_rows
 from ._register.uncracked import sn_models
 from ._strain.table import StrainBased
 from ._traffic.cycles import spectrum_columns
@@ -56,7 +56,6 @@ __all__ = [
     "lrfd_check",
     "moses_life",
     "normal_lattice",
-    "passes_code",
     "read_cycles",
     "read_runouts",
     "register_columns",

@@ -53,7 +53,8 @@ def k_curves(jobs: Sequence[CurveJob]) -> Iterator[KCurve | FracspanError]:
     twins: dict[CurveJob, CurveJob] = {}
     for job in jobs:
         twins[job] = next((other for other, twin in twins.items() if other is twin and job.mirrors(other)), job)
-    solved, found = _solved([job for job, twin in twins.items() if job is twin]), {}
+    solved = _solved([job for job, twin in twins.items() if job is twin])
+    found: dict[CurveJob, KCurve | FracspanError] = {}
     for job, twin in twins.items():
         found[job] = next(solved) if job is twin else _mirrored(found[twin])
         yield found[job]

@@ -100,7 +100,12 @@ def _list_or_table(source: Any, handler: Any) -> Any:
     return core_schema.tagged_union_schema({"list[rows]": rows, "table[rows]": table}, form)
 
 
-DetailsField = Annotated[tuple[BridgeDetail, ...] | TableFile, GetPydanticSchema(_list_or_table)]
+def _either_form(schema: Any, handler: Any) -> Any:
+    """A table may be given as an array too, so the two forms do not exclude each other."""
+    return {"anyOf": handler(schema)["oneOf"]}
+
+
+DetailsField = Annotated[tuple[BridgeDetail, ...] | TableFile, GetPydanticSchema(_list_or_table, _either_form)]
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """The ranked details of a bridge."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -101,6 +101,12 @@ class RankedDetail:
     def beta(self) -> float:
         """The reliability index at the horizon, held between -7 and 7."""
         return _beta(self.pf)
+
+    @property
+    def passes_code(self) -> bool:
+        """Whether it passes Fatigue I or II, or the Eurocode's damage sum. A cracked detail passes none."""
+        made = self.checks.fatigue_i, self.checks.fatigue_ii, self.checks.eurocode
+        return self.keys.crack is None and any(each.get("passes") for each in made)
 
     @property
     def collapse_pf(self) -> float | None:
@@ -231,7 +237,7 @@ def _row(detail: RankedDetail, first_range: float) -> dict[str, Any]:
         **{f"{name} [MPa]": value / 1e6 for name, value in stresses.items()},
         "stress_ratio": detail.equivalent_range / first_range,
         "in_tension": detail.in_tension,
-        "passes_code": passes_code(checks),
+        "passes_code": detail.passes_code,
         "fatigue_i_ratio": checks.fatigue_i.get("ratio"),
         "fatigue_ii_ratio": checks.fatigue_ii.get("ratio"),
         "mbe_minimum_life [years]": _at_most(checks.mbe.get("remaining_years", {}).get("minimum")),
@@ -250,12 +256,6 @@ def _row(detail: RankedDetail, first_range: float) -> dict[str, Any]:
         "collapse_pf": detail.collapse_pf,
         "bounds": " ".join(detail.bounds),
     }
-
-
-def passes_code(checks: DetailChecks) -> bool:
-    """Fatigue I or II, or the Eurocode's damage sum."""
-    made: tuple[Mapping[str, Any], ...] = checks.fatigue_i, checks.fatigue_ii, checks.eurocode
-    return any(each.get("passes") for each in made)
 
 
 def _at_most(years: float | None) -> float | None:

@@ -123,7 +123,7 @@ def test_a_found_crack_has_the_life_of_the_same_crack_alone_and_joins_the_system
         CrackCase(GIRDER, {"position": 5, "max_size": 0.3}, loads),
     )
     cracked, sound = found.details
-    assert (cracked.name, sound.growth) == ("at 5", None)
+    assert (cracked.name, cracked.passes_code, sound.passes_code, sound.growth) == ("at 5", False, True, None)
     assert cracked.growth.critical_size == pytest.approx(alone.critical_size[0], rel=0.02)
     assert cracked.growth.years == pytest.approx(alone.years[0], rel=0.02)
     assert cracked.beta == pytest.approx(math.log(cracked.growth.years / 75) / 0.5, abs=0.02)

@@ -8,7 +8,7 @@ import numpy as np
 
 from fracspan.fracture import equivalent_k
 from fracspan.reliability import RankedDetail, Register, beta_of
-from fracspan.reliability._internal import LEAST_PF, passes_code, register_columns, register_rows
+from fracspan.reliability._internal import LEAST_PF, register_columns, register_rows
 
 from ..._display import INTENSITY, SIZE, STRESS, YEARS, Display, number_text
 from ..._presentation import Answer, Axis, Chart, Line, Listing, Presentation, Sheet
@@ -125,9 +125,10 @@ def _answers(register: Register, display: Display) -> Iterator[Answer]:
             question="redundancy",
             margin=note,
         )
-    failing = [each for each in register if not passes_code(each.checks)]
+    failing = [each for each in register if not each.passes_code]
     exempt = sum(each.is_exempt for each in register)
     note = f"{exempt:,} are never in tension, and so are exempt." * bool(exempt)
+    note += " A cracked detail counts as failing." * any(each.keys.crack for each in register)
     yield Answer(
         "Details that fail the code's check",
         f"{len(failing):,} of {len(register):,}",

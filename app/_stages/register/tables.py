@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from fracspan.fracture import BridgeDetail
 from fracspan.reliability import RankedDetail, Register
-from fracspan.reliability._internal import LONGEST_YEARS, passes_code
+from fracspan.reliability._internal import LONGEST_YEARS
 
 from ..._display import LENGTH, SIZE, STRESS, YEARS, Display, number_text
 from ..._presentation import Listing
@@ -53,10 +53,10 @@ def _code_text(detail: RankedDetail) -> str:
     if detail.is_exempt:
         return "never in tension"
     if checks.eurocode:
-        return f"{'passes' if passes_code(checks) else 'fails'}, damage {number_text(checks.eurocode['damage'], 2)}"
+        return f"{'passes' if detail.passes_code else 'fails'}, damage {number_text(checks.eurocode['damage'], 2)}"
     if checks.fatigue_i["passes"]:
         return "infinite life"
-    return f"{'finite life' if passes_code(checks) else 'fails'}, {checks.fatigue_ii['ratio']:.2f}"
+    return f"{'finite life' if detail.passes_code else 'fails'}, {checks.fatigue_ii['ratio']:.2f}"
 
 
 def ranking(register: Register, display: Display) -> Listing:
