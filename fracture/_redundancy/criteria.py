@@ -62,7 +62,9 @@ class Criterion:
     @property
     def ratio(self) -> float | None:
         """The usage; None without a limit or a value, and for a passed test that is no margin."""
-        is_silent = self.limit is None or math.isnan(self.value) or (self.passed and not self.is_margin)
+        is_silent = (
+            self.limit is None or math.isnan(self.value) or (not self.is_margin and (self.passed or self.advisory))
+        )
         return None if is_silent else self.usage
 
     @property
