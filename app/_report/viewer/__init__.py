@@ -1,4 +1,4 @@
-"""The report's interactive view in 3D. docs/dependencies.md says how three.min.js is built."""
+"""The report's interactive view in 3D. three-entry.js says how three.min.js is built."""
 
 import base64
 import hashlib
