@@ -16,7 +16,7 @@ _MEASURES = {"m": SIZE, "N": FORCE, "N/m": Measure("N/m", "kN/m", "kip/ft")}
 
 
 def value_text(criterion: Criterion, value: float, display: Display) -> str:
-    digits = 5 if criterion.limit and math.isclose(value, criterion.limit, rel_tol=0.005) else 3
+    digits = 5 if criterion.limit and math.isclose(criterion.value, criterion.limit, rel_tol=0.005) else 3
     return display.text(value, _MEASURES[criterion.unit], digits) if criterion.unit else number_text(value, digits)
 
 

@@ -1,16 +1,20 @@
 """What is shown of a path that the crack has found, or that was read from a table."""
 
+from __future__ import annotations
+
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from fracspan.core import FloatArray
-from fracspan.fracture import FoundPath, PathEnd
 
 from ..._display import SIZE, Display
 from ..._presentation import Answer, Label, Note, Presentation, ScaleDrawing, Scene, Sheet
 from .result import Drawing
+
+if TYPE_CHECKING:
+    from fracspan.fracture import FoundPath, PathEnd
 
 SHEET = "crack_path"
 _ENDINGS = {

@@ -1,12 +1,14 @@
 """The hot spots: all that a study with no path gives, and a part of one whose crack starts at one of them."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 from typing import Any, NoReturn
 
 import numpy as np
 
+from fracspan import fracture
 from fracspan.core import InputError
-from fracspan.fracture import CrackCase, HotSpot, HotSpots
 
 from ..._display import PERCENT, SIZE, STRESS, Display, number_text
 from ..._presentation import Answer, AnyFigure, Listing, Presentation, Scene, Sheet
@@ -23,7 +25,7 @@ _KINDS = {"edge": "free edge", "notch": "hole or radius", "corner": "sharp corne
 class HotSpotResult:
     """What the structure stage finds where there is no crack path."""
 
-    hot_spots: HotSpots
+    hot_spots: fracture.HotSpots
     drawing: Drawing
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
@@ -47,10 +49,10 @@ def has_no_path(stage: Stage) -> bool:
     return isinstance(stage.model, MeshModel)
 
 
-def case_without_path(stage: Stage) -> CrackCase:
+def case_without_path(stage: Stage) -> fracture.CrackCase:
     if stage.crack is not None and (given := stage.crack.model_dump(exclude_defaults=True)):
         raise InputError(f'crack.{next(iter(given))}: it needs a crack; give crack.path, or start = "hot-spot"')
-    return CrackCase(stage.model, {"start": "hot-spot"}, stage.loads or {})
+    return fracture.CrackCase(stage.model, {"start": "hot-spot"}, stage.loads or {})
 
 
 def list_hot_spots(stage: Stage) -> HotSpotResult:
@@ -72,7 +74,7 @@ def present_alone(result: HotSpotResult, display: Display) -> Presentation:
     return replace(shown, answers=[replace(answer, detail=advice) for answer in shown.answers])
 
 
-def with_hot_spots(shown: Presentation, found: HotSpots, drawing: Drawing, display: Display) -> Presentation:
+def with_hot_spots(shown: Presentation, found: fracture.HotSpots, drawing: Drawing, display: Display) -> Presentation:
     """A presentation that starts with the hot spots."""
     text, figures = "none found", list[AnyFigure]()
     if found.spots:
@@ -92,7 +94,7 @@ def with_hot_spots(shown: Presentation, found: HotSpots, drawing: Drawing, displ
     )
 
 
-def _summary(number: int, spot: HotSpot) -> dict[str, Any]:
+def _summary(number: int, spot: fracture.HotSpot) -> dict[str, Any]:
     return {
         "number": number,
         "kind": spot.kind,
@@ -106,12 +108,12 @@ def _summary(number: int, spot: HotSpot) -> dict[str, Any]:
     }
 
 
-def _place(spot: HotSpot, display: Display) -> str:
+def _place(spot: fracture.HotSpot, display: Display) -> str:
     decimals = 1 if display.system == "SI" else 2
     return "; ".join(number_text(round(value * display.factor(SIZE), decimals) + 0.0, 7) for value in spot.point)
 
 
-def _listing(found: HotSpots, display: Display) -> Listing:
+def _listing(found: fracture.HotSpots, display: Display) -> Listing:
     rows = [
         [
             str(number),
@@ -131,7 +133,7 @@ def _listing(found: HotSpots, display: Display) -> Listing:
     return Listing("Hot spots, the worst first", headers, rows, caption)
 
 
-def _scenes(found: HotSpots, drawing: Drawing) -> list[Scene]:
+def _scenes(found: fracture.HotSpots, drawing: Drawing) -> list[Scene]:
     worst, size = found.spots[0], float(np.linalg.norm(np.ptp(drawing.points, axis=0)))
     radius = min(12 * worst.thickness, size / 5)
 

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from fracspan.core import FloatArray, IntArray
-from fracspan.fracture import CrackAnalysis, FoundPath, HotSpots, KCurve
+from fracspan.fracture import CrackAnalysis, KCurve
 
 if TYPE_CHECKING:
     from fracspan.fem._internal import ElementShapes
+    from fracspan.fracture import FoundPath, HotSpots
     from fracspan.models import GirderStatics
 
     from .drawings.loads import StandingLoads
