@@ -104,11 +104,12 @@ def _warnings(choice: IntervalChoice, intervals: Sequence[float], limit: float, 
         safest = choice.safest()
         return [
             f"No method and interval keeps the chance of a miss within {limit:g}, allowing for the sampling error. "
-            f"The least is {safest.miss_probability:.3g}, by {safest.method} every {safest.interval_years:g} years."
+            f"The least is {safest.miss_probability:.3g}, by {safest.method} every {safest.interval_years:g} years. "
+            "Try shorter intervals or a better method."
         ]
     warnings = []
     if len(intervals) > 2 and best.interval_years in {min(intervals), max(intervals)} - {cap}:
-        warnings.append("The cheapest interval is at an end of those tried; one beyond it may be cheaper still.")
+        warnings.append("The cheapest interval is at an end of those tried; widen interval_years to look beyond it.")
     if best.standard_error > 0.02 * best.expected_cost:
         share = best.standard_error / best.expected_cost
         warnings.append(f"The expected cost has a sampling error of {share:.0%}; raise inspection.samples.")

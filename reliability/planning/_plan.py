@@ -308,7 +308,8 @@ def _warnings(planner: InspectionPlanner, problem: InspectionProblem) -> list[st
         )
         if too_late > 0.01:
             warnings.append(
-                f"{too_late:.0%} of the cracks break before they reach repairable_size, so no inspection can save them."
+                f"{too_late:.0%} of the cracks break before they reach repairable_size, so no inspection can save "
+                "them. Lower it."
             )
     if (
         planner.needs_horizon

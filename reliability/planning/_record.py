@@ -62,7 +62,7 @@ class InspectionRecord:
         """Warnings for the measurements that the updated histories still miss."""
         return [
             f"The size measured in year {entry.year:g} is {gap:.0f} times its error from any that the life model can "
-            "match. It may be beyond the critical size, or at odds with another measurement."
+            "match. It may be beyond the critical size, or at odds with another measurement; check it."
             for entry in self.observations
             if entry.size is not None
             and (

@@ -149,7 +149,7 @@ class InspectionRule(Parameters):
                 f"No inspection is recorded, so the rule's {months:g} months count from today. Put the last in record."
             )
         if due < present - A_DAY:
-            warnings.append(f"By the rule, an inspection is {12 * (present - due):.1f} months overdue.")
+            warnings.append(f"By the rule, an inspection is {12 * (present - due):.1f} months overdue. Inspect now.")
         is_edited = self.preset == "us-nstm" and (self.interval_months or self.reduced_months or self.extended_months)
         name = (
             f"{_US_NAME}{', as edited' * bool(is_edited or self.poor_condition != 4)}" if self.preset else "your rule"

@@ -144,7 +144,7 @@ def choose_schedule(problem: InspectionProblem, rules: ScheduleRules, progress: 
     if calendar.shortest * step > rules.min_interval + step:
         warnings.append(
             f"Intervals under {calendar.shortest * step:g} years were not tried: "
-            f"{MOST_INSPECTIONS} inspections is the limit."
+            f"{MOST_INSPECTIONS} inspections is the limit. Shorten the horizon to try them."
         )
     uninspected = exact.price(np.zeros(0), np.zeros(0, dtype=int))
     errors = best.cost_error, best.pf_error
@@ -166,7 +166,8 @@ def price_schedule(
     warnings = []
     if given.pf_upper > most_pf:
         warnings.append(
-            f"The given plan reaches β = {given.beta:.2f}, which does not assure the target, {problem.target_beta:g}."
+            f"The given plan reaches β = {given.beta:.2f}, which does not assure the target, {problem.target_beta:g}. "
+            "Add inspections, or use a better method."
         )
     if problem.rule is not None and not problem.rule.allows(years, problem.start, problem.horizon):
         warnings.append(broken_rule(problem.rule))
@@ -179,7 +180,7 @@ def broken_rule(rule: RuleLimit) -> str:
     """The warning for a given plan that does not keep the rule."""
     return (
         f"The given plan breaks {rule.name}, which demands an inspection by year {rule.due_year:.4g} and then "
-        f"every {rule.months:g} months up to the horizon."
+        f"every {rule.months:g} months up to the horizon. Add dates."
     )
 
 

@@ -33,7 +33,14 @@ BRAZOS = {
 }
 reprice = runpy.run_path(str(Path(__file__).parents[2] / "examples/python/reprice.py"))["reprice"]
 METHODS = {"probe": ULTRASONIC, "eye": {"cost": 0.5, "pod": {"type": "lognormal", "median": "10 mm", "sigma": 0.7}}}
-GIVEN = {"type": "given", "horizon_years": 40, "discount_rate": 0.03, "costs": {"repair": 30, "failure": 2e4}}
+GIVEN = {
+    "type": "given",
+    "periodic_interval_years": 20,
+    "regulatory_interval_years": 20,
+    "horizon_years": 40,
+    "discount_rate": 0.03,
+    "costs": {"repair": 30, "failure": 2e4},
+}
 STUDIES = {
     "a record, growing traffic and a poor repair": (
         WELD | {"traffic": WELD["traffic"] | {"growth_rate": 0.02}},
@@ -42,6 +49,7 @@ STUDIES = {
             "years": [12, 15, 19.5, 23, 27, 30, 33, 37],
             "method": ["probe", "eye"] * 4,
             "age_years": 10,
+            "samples": 16_384,
             "record": [{"year": 8, "method": "probe"}],
             "repairable_size": "2 mm",
             "repair": {"success_probability": 0.9, "life_factor": 0.5},

@@ -104,7 +104,8 @@ def test_a_rule_caps_the_other_types(register):
     assert 2 < forecast.due_years["gusset"] < forecast.due_years["bracket"]
     costs = COSTS | {"failure": 10}
     even = plan_register(
-        register, FixedIntervalPlanner(**KEYS | {"costs": costs}, interval_years=[1, 7], rule="us-nstm")
+        register,
+        FixedIntervalPlanner(**KEYS | {"costs": costs, "target_beta": None}, interval_years=[1, 7], rule="us-nstm"),
     )
     assert (even.interval_years, even.governed_by) == (2, "rule")
     assert even.best.costs["access"] == pytest.approx(5 * (1.03 ** -np.arange(2.0, 21, 2)).sum())
@@ -119,7 +120,14 @@ def test_a_study_with_a_found_crack_is_repriced_from_its_files(tmp_path):
         "loads": {"truck": {"type": "fatigue-truck", "factor": 0.6}},
         "traffic": {"adtt": 1000},
         "register": {"details": rows, "from_model": False, "k_curves": 0},
-        "inspection": KEYS | {"type": "given", "horizon_years": 14, "visits": visits, "methods": {"eye": eye}},
+        "inspection": KEYS
+        | {
+            "type": "given",
+            "horizon_years": 14,
+            "visits": visits,
+            "methods": {"eye": eye},
+            "regulatory_interval_years": 7,
+        },
     }
     run = fracspan.run(study | {"reliability": {"horizon_years": 14}}, tmp_path)
     found = run.summary["inspection"]

@@ -86,7 +86,7 @@ def governing(problem: InspectionProblem, governs: bool, visits: int) -> str:
 
 def given_verdict(target: float | None, meets_target: bool, rule: RuleLimit | None, keeps_rule: bool) -> str:
     """Sentences on whether the user's own plan will do."""
-    on_target = "" if target is None else f" It {'meets' if meets_target else 'does not assure'} β = {target:g}."
+    on_target = "" if target is None else f" The plan {'meets' if meets_target else 'does not assure'} β = {target:g}."
     on_rule = "" if rule is None else f" It {'keeps' if keeps_rule else 'breaks'} the rule's {rule.months:g} months."
     return on_target + on_rule
 

@@ -158,7 +158,8 @@ def _answer(table: InspectionPlanner, result: RegisterPlan, best: VisitPlan) -> 
         detail += f", with every detail every {result.interval_years:g} years."
     else:
         usual = number_text(result.regulatory.expected_cost)
-        detail += f", against {usual} with every detail every {result.interval_years:g} years."
+        detail += f", against {usual} with every detail every {result.interval_years:g} years"
+        detail += ", which does not assure the target." if result.regulatory.unsafe else "."
     if isinstance(table, GivenPlanner):
         detail += given_verdict(target, not best.unsafe, result.rule, best.meets_rule)
     else:

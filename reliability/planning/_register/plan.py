@@ -17,8 +17,8 @@ from .._planners import DatedPlanner, FixedIntervalPlanner, ForecastPlanner, Ins
 from .._pod import ConstantPod
 from .._pricing import FullPricing
 from .._renewal import Branches, FailureCost, PricedPlan, Renewal
-from .._rule import next_due
-from .._schedule import broken_rule, plan_rank
+from .._rule import A_DAY, next_due
+from .._schedule import ScheduleRules, broken_rule, plan_rank
 from .groups import LikeDetails, RegisterSetting, alike, seen_size
 from .results import RegisterPlan, VisitPlan
 from .schedule import choose_visits, visit_step
@@ -89,10 +89,12 @@ def plan_register(register: Register, planner: InspectionPlanner, *, progress: P
     elif isinstance(planner, FixedIntervalPlanner):
         interval, best, rule_governs = _fixed_interval(groups, planner)
         if over := [group.name for group, plan in best.plans.items() if plan.pf_upper > planner.max_miss_probability]:
-            warnings.append(f"No interval keeps {names_text(over)} within max_miss_probability; this is the safest.")
+            warnings.append(f"No interval keeps {names_text(over)} within max_miss_probability; try shorter ones.")
     if isinstance(planner, DatedPlanner):
         interval = planner._conventions(rule)["regulatory_interval"]
         regulatory = _priced(groups, planner, [_even_looks(group, interval) for group in groups])
+    if isinstance(planner, SchedulePlanner) and best and regulatory and _is_allowed(regulatory, planner._rules(rule)):
+        best = min(best, regulatory, key=lambda plan: (bool(plan.unsafe), bool(plan.unsafe) or plan.expected_cost))
     return RegisterPlan(
         tuple(groups),
         best,
@@ -145,6 +147,13 @@ def _given_looks(planner: GivenPlanner, register: Register) -> dict[str, Looks]:
     return {name: tuple(sorted(own.items())) for name, own in looks.items()}
 
 
+def _is_allowed(even: VisitPlan, rules: ScheduleRules) -> bool:
+    """Whether the regulatory plan keeps the limits of a schedule, and so competes with what the search found."""
+    problem = next(iter(even.plans)).problem
+    is_dense = problem.longest_gap(even.years, problem.horizon) <= rules.max_interval + A_DAY
+    return is_dense and even.meets_rule and rules.date_step is None and rules.min_interval <= rules.regulatory_interval
+
+
 def _due_year(group: LikeDetails) -> Iterator[float]:
     problem = group.problem
     if problem.target_beta is not None:
@@ -165,16 +174,16 @@ def _priced(
     groups: Sequence[LikeDetails],
     planner: InspectionPlanner,
     choices: Sequence[Sequence[Looks]],
-    most_pf: float | None = None,
+    most_pf: float = 1.0,
 ) -> VisitPlan:
-    """Each group under the best of its choices, within `most_pf` or else its own target."""
+    """Each group under the best of its choices, within `most_pf` and its own target."""
     conventions: tuple[FailureCost, Branches] = "expected", "joint"
     if isinstance(planner, DatedPlanner):
         conventions = planner.failure_cost, planner.branches
     plans: dict[LikeDetails, PricedPlan] = {}
     for group, own in zip(groups, choices, strict=True):
         interval = (group.problem.horizon - group.problem.start) / (len(own[0]) + 1)
-        exact, limit = FullPricing(group.problem, *conventions, interval, MARGIN), most_pf or group.most_pf
+        exact, limit = FullPricing(group.problem, *conventions, interval, MARGIN), min(most_pf, group.most_pf)
         plans[group] = min((exact.price(*_arrays(looks)) for looks in own), key=lambda plan: plan_rank(plan, limit))
     return VisitPlan(plans, planner.costs.access)
 
@@ -191,13 +200,13 @@ def _fixed_interval(groups: Sequence[LikeDetails], planner: FixedIntervalPlanner
         scan = Renewal(group.problem, interval=min(cap, float(np.median(intervals))), histories=_SCAN_HISTORIES)
         for interval, rank in ranks.items():
             outcomes = (scan.cost_and_pf(*_arrays(looks)) for looks in _even_looks(group, interval))
-            rank += min((max(pf / limit - 1, 0), group.count * cost) for cost, pf in outcomes)
+            rank += min((max(pf / min(limit, group.most_pf) - 1, 0), group.count * cost) for cost, pf in outcomes)
     order = sorted(intervals, key=lambda interval: tuple(ranks[interval]))
     allowed = [each for each in order if each <= cap]
     while True:
         plan = _priced(groups, planner, [_even_looks(group, allowed[0]) for group in groups], limit)
         shorter = [each for each in allowed if each < allowed[0]]
-        if not shorter or all(each.pf_upper <= limit for each in plan.plans.values()):
+        if not shorter or (not plan.unsafe and all(each.pf_upper <= limit for each in plan.plans.values())):
             return allowed[0], plan, order[0] > cap and allowed[0] == min(order, key=lambda each: each > cap)
         allowed = shorter
 
