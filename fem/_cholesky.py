@@ -4,20 +4,19 @@ from typing import Any
 
 import numpy as np
 import pymetis
-from cvxopt import cholmod, matrix, spmatrix
+from cvxopt import cholmod, matrix
 from scipy import sparse
 
 from fracspan.core import AnalysisError, FloatArray, IntArray
 
 from ._supernodes import Supernodes
+from ._upper_triangle import as_cvxopt, upper_triangle
 
 # Round-off leaves a mechanism with a pivot near 1e-14 of its diagonal. Slender but sound structures stay above 1e-11.
 _LEAST_PIVOT = 1e-12
 _FORWARD, _BACKWARD, _PERMUTE = 4, 5, 7
 # cvxopt solves one column at a time. From this many on, it is quicker to go through the panels in Python.
 _MANY_COLUMNS = 12
-# cvxopt searches a column for each entry that it adds. So long columns are built in pieces of this length.
-_COLUMN_PIECE = 192
 
 
 class SingularMatrixError(AnalysisError):
@@ -58,44 +57,48 @@ class Cholesky:
     """The factor L of a symmetric positive definite matrix: L Lᵀ = A[order][:, order].
 
     `nodes` gives each unknown's node, which speeds up the ordering. The unknowns in `last` are eliminated last, in that
-    sequence. `order` reuses the ordering of an earlier factor. Only the upper triangle of the matrix is read.
+    sequence. `order` reuses the ordering of an earlier factor. Only the upper triangle of the matrix is read, and
+    one from `upper_triangle` is not copied.
     """
 
     def __init__(
         self, stiffness: Any, nodes: IntArray | None = None, last: IntArray | None = None, order: IntArray | None = None
     ) -> None:
-        self.order = dissection_order(stiffness, nodes, last) if order is None else order
+        upper = upper_triangle(stiffness)
+        self.order = dissection_order(upper, nodes, last) if order is None else order
         """The unknowns in the order of their elimination."""
         self._trailing: FloatArray = np.zeros((0, 0))
         self._supernodes: Supernodes | None = None
-        diagonal = stiffness.diagonal()
+        diagonal = upper.diagonal()
         if not np.all(diagonal > 0):
             raise SingularMatrixError(int(np.argmin(diagonal > 0)))
         if not len(diagonal):
             return
         last = np.zeros(0, np.int64) if last is None else last
-        lower, first = _lower_triangle(stiffness, last), len(diagonal) - len(last)
+        first = len(diagonal) - len(last)
         # Postordering gathers the unknowns of a flat plate's membrane and bending, which do not couple, into large
         # supernodes. It leaves a dense trailing block in place, but nothing promises that.
-        self._factorise(lower, postorder=True)
+        self._factorise(upper, last, postorder=True)
         if not np.array_equal(self.order[first:], last):
             self.order = np.concatenate([self.order[~np.isin(self.order, last)], last])
-            self._factorise(lower, postorder=False)
+            self._factorise(upper, last, postorder=False)
         sound = np.asarray(cholmod.diag(self._factor)).ravel() ** 2 > _LEAST_PIVOT * diagonal[self.order]
         if not sound.all():
             raise SingularMatrixError(int(self.order[np.argmin(sound)]))
         if len(last):
-            self._trailing = self._extract_trailing(lower, first)
+            self._trailing = self._extract_trailing(upper, last)
 
-    def _factorise(self, lower: Any, postorder: bool) -> None:
+    def _factorise(self, upper: Any, last: IntArray, postorder: bool) -> None:
         cholmod.options.update(supernodal=2, nmethods=1, postorder=postorder, print=0)
-        self._factor = cholmod.symbolic(lower, p=matrix(self.order))
+        with as_cvxopt(_pattern(upper, last)) as lower:
+            self._factor = cholmod.symbolic(lower, p=matrix(self.order))
         try:
-            cholmod.numeric(lower, self._factor)
+            with as_cvxopt(upper) as lower:
+                cholmod.numeric(lower, self._factor)
         except ArithmeticError as error:
             if postorder:
                 # The column that failed is counted in an order that a failed factor does not give away.
-                return self._factorise(lower, postorder=False)
+                return self._factorise(upper, last, postorder=False)
             raise SingularMatrixError(int(self.order[error.args[0]])) from None
         self.order = self._substitute(np.arange(len(self.order), dtype=float), _PERMUTE).astype(np.int64)
         self._supernodes = Supernodes.of(self._factor, len(self.order))
@@ -124,12 +127,13 @@ class Cholesky:
         """The dense rows and columns of L for `last`: the factor of the matrix condensed onto those unknowns."""
         return self._trailing
 
-    def _extract_trailing(self, lower: Any, first: int) -> FloatArray:
+    def _extract_trailing(self, upper: Any, last: IntArray) -> FloatArray:
+        first = len(self.order) - len(last)
         if self._supernodes is not None:
             return self._supernodes.trailing(first)
         # The supported way copies the whole factor and uses it up, which triples the time.
         block = np.asarray(matrix(cholmod.getfactor(self._factor)[first:, first:]))
-        self._factorise(lower, postorder=False)
+        self._factorise(upper, last, postorder=False)
         return np.tril(block)
 
     def _substitute(self, right: FloatArray, system: int) -> FloatArray:
@@ -141,22 +145,11 @@ class Cholesky:
         return np.asarray(columns).reshape(right.shape)
 
 
-def _lower_triangle(stiffness: Any, last: IntArray) -> Any:
-    """With zeros stored between the first of `last` and the rest, which make that block of the factor dense."""
-    rows = sparse.csr_array(stiffness)
-    rows.sum_duplicates()
-    row = np.repeat(np.arange(rows.shape[0], dtype=rows.indices.dtype), np.diff(rows.indptr))
-    upper = np.flatnonzero(rows.indices >= row)
-    pieces = (rows.indptr[1:][row[upper]] - 1 - upper) // _COLUMN_PIECE
-    lower = None
-    if len(last):
-        lower = _cvxopt_matrix(np.zeros(len(last)), np.maximum(last, last[0]), np.minimum(last, last[0]), rows.shape)
-    for piece in range(pieces.max(), -1, -1):
-        chosen = upper[pieces == piece]
-        part = _cvxopt_matrix(rows.data[chosen], rows.indices[chosen], row[chosen], rows.shape)
-        lower = part if lower is None else lower + part
-    return lower
-
-
-def _cvxopt_matrix(values: FloatArray, rows: IntArray, columns: IntArray, shape: tuple[int, int]) -> Any:
-    return spmatrix(matrix(values), matrix(rows.astype(np.int64)), matrix(columns.astype(np.int64)), shape)
+def _pattern(upper: Any, last: IntArray) -> Any:
+    """With entries between the first of `last` and the rest, which make that block of the factor dense."""
+    if not len(last):
+        return upper
+    places = np.sort([last, np.full_like(last, last[0])], axis=0).astype(upper.indices.dtype)
+    added = sparse.csr_array((np.ones(len(last), bool), tuple(places)), shape=upper.shape)
+    both = sparse.csr_array((np.ones(upper.nnz, bool), upper.indices, upper.indptr), shape=upper.shape) + added
+    return sparse.csr_array((np.zeros(both.nnz), both.indices, both.indptr), shape=upper.shape)

@@ -21,6 +21,7 @@ from ._section_forces import (
 )
 from ._shapes import ElementShapes, element_shapes
 from ._stress import beam_stresses, mean_von_mises, nodal_forces, von_mises
+from ._upper_triangle import upper_triangle
 
 __all__ = [
     "Cholesky",
@@ -54,6 +55,7 @@ __all__ = [
     "resultant_of",
     "section_force_weights",
     "stiffness_matrix",
+    "upper_triangle",
     "structural_stress_weights",
     "structure_of",
     "von_mises",

@@ -17,6 +17,7 @@ from ._constraints import eliminate, link_matrix, stiffened_dofs
 from ._forces import load_vector
 from ._loads import LoadCase, Settlement
 from ._structure import DIRECTIONS, Structure
+from ._upper_triangle import upper_triangle
 
 
 class MechanismError(AnalysisError):
@@ -57,6 +58,15 @@ class Reduction:
     def reduce(self, stiffness: Any) -> Any:
         """The stiffness on q, from that on all 6n unknowns."""
         return self.matrix.T.tocsr() @ (stiffness @ self.matrix)
+
+    def factorise(self, stiffness: Any) -> Cholesky:
+        """The factor of the stiffness on q, from that on all 6n unknowns. Refuse a mechanism."""
+        upper = upper_triangle(stiffness, self.matrix)
+        del stiffness  # which frees it, unless the caller keeps it
+        try:
+            return Cholesky(upper, self.dofs // 6)
+        except SingularMatrixError as error:
+            raise self.mechanism(error.unknown) from None
 
     def forces(self, case: LoadCase) -> FloatArray:
         """The 6n nodal forces of a load case. Refuse a load that nothing would carry."""
@@ -165,10 +175,7 @@ def solve_linear(structure: Structure, cases: Sequence[LoadCase]) -> tuple[Solut
         reduced, stiffness = reduction(structure, bare_steel), stiffness_matrix(structure, bare_steel)
         forces = np.column_stack([reduced.forces(case) for case in chosen.values()])
         moved = np.column_stack([reduced.settlement(case) for case in chosen.values()])
-        try:
-            factor = Cholesky(reduced.reduce(stiffness), reduced.dofs // 6)
-        except SingularMatrixError as error:
-            raise reduced.mechanism(error.unknown) from None
+        factor = reduced.factorise(stiffness)
         displacements = moved + reduced.matrix @ factor.solve(reduced.matrix.T @ (forces - stiffness @ moved))
         unbalanced = stiffness @ displacements - forces
         for index, field, left in zip(chosen, displacements.T, unbalanced.T, strict=True):

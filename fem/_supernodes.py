@@ -15,6 +15,11 @@ _LONG_INDICES = 2
 _CHECKED_RELEASES = ("1.3.2", "1.3.3")
 
 
+def is_checked_release() -> bool:
+    """Whether the C structures of this cvxopt are known."""
+    return cvxopt.__version__ in _CHECKED_RELEASES
+
+
 class _FactorHeader(ctypes.Structure):
     """The start of CHOLMOD's public `cholmod_factor`, which cvxopt holds in a capsule."""
 
@@ -44,7 +49,7 @@ class Supernodes:
     @classmethod
     def of(cls, capsule: Any, size: int) -> "Supernodes | None":
         """None if this CHOLMOD lays its factor out differently, or may do so."""
-        if cvxopt.__version__ not in _CHECKED_RELEASES:
+        if not is_checked_release():
             return None
         name = ctypes.PYFUNCTYPE(ctypes.c_char_p, ctypes.py_object)(("PyCapsule_GetName", ctypes.pythonapi))(capsule)
         pointer = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)

@@ -11,7 +11,7 @@ from fracspan import fem
 from fracspan.core import AnalysisError, BoolArray, FloatArray, IntArray
 from fracspan.fem import LoadCase, SurfaceLoad
 from fracspan.fem import _internal as fem_internal
-from fracspan.fem._internal import Cholesky, SingularMatrixError
+from fracspan.fem._internal import Cholesky, SingularMatrixError, upper_triangle
 
 from .._mesh.chains import place_text
 from .._mesh.crack_mesh import CrackMesh, as_shells, parted_beams
@@ -57,11 +57,11 @@ class Surroundings:
         quads, triangles = as_shells(mesh.facets.faces[~in_zone], mesh.parts[~in_zone])
         beams = structure.beams.take(~mesh.beams_on_path)
         outside = replace(structure, nodes=mesh.facets.points, quads=quads, triangles=triangles, beams=beams)
-        self._stiffness = fem_internal.stiffness_matrix(outside, bare_steel=bare_steel)
+        stiffness = fem_internal.stiffness_matrix(outside, bare_steel=bare_steel)
         zone_nodes = np.zeros(count, bool)
         zone_nodes[mesh.facets.faces[in_zone]] = zone_nodes[structure.beams.nodes[mesh.beams_on_path]] = True
         moves_zone = abs(motion).T @ np.repeat(zone_nodes, 6) > 0
-        moves_outside = abs(motion).T @ (self._stiffness.diagonal() > 0) > 0
+        moves_outside = abs(motion).T @ (stiffness.diagonal() > 0) > 0
         border = np.flatnonzero(moves_zone & moves_outside)
         outer = np.concatenate([np.flatnonzero(~moves_zone), border])
         inner = np.concatenate([np.flatnonzero(moves_zone & ~moves_outside), border])
@@ -71,7 +71,11 @@ class Surroundings:
         """How the zone's unknowns, of which the border's come last, move the nodes; and which each is."""
         self._motion = motion[:, outer]
 
-        stiffness = sparse.csr_array(self._motion.T.tocsr() @ (self._stiffness @ self._motion))
+        # Of the whole matrix, only the rows that a settlement can move stay in memory beside the factor.
+        settling = np.concatenate([self._reduction.moved_by_supports(), mesh.supported[own // 6 :].any(axis=1)])
+        self._settling = unknowns_of(np.flatnonzero(settling))
+        self._settling_rows = stiffness[self._settling]
+        stiffness = upper_triangle(stiffness, self._motion)
         # Without the zone the rest may be loose. Springs on the border hold it, and are taken away again.
         self._inside = len(outer) - len(border)
         springs = stiffness.diagonal() * (np.arange(len(outer)) >= self._inside)
@@ -112,9 +116,8 @@ class Surroundings:
         """The forward half of the solve, a column for each load."""
         right = np.empty((self._motion.shape[1], len(loads)))
         for index, (forces, settlement) in enumerate(loads):
-            right[:, index] = self._motion.T @ (
-                forces if settlement is None else forces - self._stiffness @ settled(self.mesh, settlement)
-            )
+            held = 0.0 if settlement is None else settled(self.mesh, settlement)[self._settling] @ self._settling_rows
+            right[:, index] = self._motion.T @ (forces - held)
         return self.factor.forward(right)
 
     def condense(self, columns: Sequence[Column]) -> "ZoneLoads":
@@ -205,8 +208,8 @@ class Zone:
         self._stiffness = fem_internal.stiffness_matrix(
             replace(shells, beams=beams), bare_steel=surroundings.bare_steel
         )
-        stiffness = self._motion.T.tocsr() @ (self._stiffness @ self._motion)
-        self._coupling = stiffness[self._shut :, : self._shut]
+        stiffness = upper_triangle(self._stiffness, self._motion)
+        self._coupling = stiffness[: self._shut, self._shut :].T
 
         first, size = self._shut - surroundings.border_size, self._shut + (0 if shut else jumps)
         idle = sparse.diags_array(~self._parting * stiffness.diagonal().max())
