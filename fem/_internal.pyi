@@ -55,9 +55,9 @@ __all__ = [
     "resultant_of",
     "section_force_weights",
     "stiffness_matrix",
-    "upper_triangle",
     "structural_stress_weights",
     "structure_of",
+    "upper_triangle",
     "von_mises",
     "weight_forces",
 ]

@@ -10,7 +10,6 @@ from fracspan.core import AnalysisError, FloatArray, InputError
 from fracspan.core._internal import Displayed
 
 from ._assembly import stiffness_matrix
-from ._cholesky import Cholesky, SingularMatrixError
 from ._linear import reduction
 from ._mass import checked_masses
 from ._structure import Structure
@@ -90,10 +89,7 @@ def natural_modes(structure: Structure, masses: FloatArray | None = None, count:
     if not len(moving):
         raise InputError("all of the mass rests on the supports, so nothing can vibrate")
     weighted = sparse.diags_array(roots[moving]) @ sparse.csr_array(reduced.matrix)[moving]
-    try:
-        factor = Cholesky(reduced.reduce(stiffness_matrix(structure)), reduced.dofs // 6)
-    except SingularMatrixError as error:
-        raise reduced.mechanism(error.unknown) from None
+    factor = reduced.factorise(stiffness_matrix(structure))
 
     # √M K⁻¹ √M has the eigenvalues 1/ω², and is symmetric however many unknowns have no mass.
     def flexibility(vectors: FloatArray) -> FloatArray:

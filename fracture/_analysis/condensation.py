@@ -26,6 +26,12 @@ _BLOCK_VALUES = 8_000_000
 """Loads are solved in blocks of about this many numbers, which bounds the memory that a long crossing needs."""
 
 
+def column_blocks(count: int, length: int) -> list[list[int]]:
+    """The indices of so many columns of that length, in the blocks that are solved together."""
+    size = max(_BLOCK_VALUES // length, 12)
+    return [list(range(first, min(first + size, count))) for first in range(0, count, size)]
+
+
 def _selection(rows: IntArray, size: int) -> Any:
     """The matrix that places a short vector at these rows of a long one."""
     return sparse.csr_array((np.ones(len(rows)), (rows, np.arange(len(rows)))), shape=(size, len(rows)))
@@ -122,16 +128,15 @@ class Surroundings:
 
     def condense(self, columns: Sequence[Column]) -> "ZoneLoads":
         """Each column's loads as the zone feels them."""
-        size = max(_BLOCK_VALUES // self.mesh.supported.size, 8)
         inside, path_dofs = len(self.zone_dofs) - self.border_size, unknowns_of(self.mesh.path_nodes)
         forces, on_path = np.zeros((len(self.zone_dofs), len(columns))), np.zeros((len(path_dofs), len(columns)))
         work, settlements = np.zeros(len(columns)), {}
-        for first in range(0, len(columns), size):
-            loads = [self.loads(column) for column in columns[first : first + size]]
+        for block in column_blocks(len(columns), self.mesh.supported.size):
+            loads = [self.loads(columns[index]) for index in block]
             substituted = self.forward_substitute(loads)
-            forces[inside:, first : first + size] = self._block @ substituted[self._inside :]
-            work[first : first + size] = np.sum(substituted[: self._inside] ** 2, axis=0)
-            for index, (nodal, settlement) in enumerate(loads, start=first):
+            forces[inside:, block] = self._block @ substituted[self._inside :]
+            work[block] = np.sum(substituted[: self._inside] ** 2, axis=0)
+            for index, (nodal, settlement) in zip(block, loads, strict=True):
                 forces[:inside, index], on_path[:, index] = (self.zone_motion.T @ nodal)[:inside], nodal[path_dofs]
                 if settlement is not None:
                     settlements[index] = settlement
@@ -162,6 +167,12 @@ class ZoneLoads:
     """By column, at the structure's own nodes."""
     work: FloatArray
     """What each column does on the surroundings with the border held."""
+
+    def take(self, columns: list[int]) -> "ZoneLoads":
+        """Only those columns."""
+        settlements = {new: self.settlements[old] for new, old in enumerate(columns) if old in self.settlements}
+        forces, on_path = self.forces[:, columns], self.on_path[..., columns]
+        return ZoneLoads(forces, self.path_nodes, on_path, settlements, self.work[columns])
 
 
 def settled(mesh: CrackMesh, settlement: FloatArray) -> FloatArray:
@@ -275,11 +286,12 @@ class Zone:
         """Forces on the jumps, less what supports take."""
         return np.asarray(forces * self._parting[:, None])
 
-    def responses(
-        self, leading: FloatArray, loads: ZoneLoads, gauges: Sequence[Gauge]
-    ) -> list[tuple[FloatArray, FloatArray]]:
+    def responses(self, loads: ZoneLoads, gauges: Sequence[Gauge]) -> list[tuple[FloatArray, FloatArray]]:
         """See `CrackSolution.responses`. By reciprocity each reading costs one forward solve, whatever the loads."""
         found: list[tuple[FloatArray, FloatArray]] = []
+        leading = np.empty((self._shut, len(loads.work)))
+        for block in column_blocks(len(loads.work), self._shut):
+            leading[:, block] = self.forward_substitute(loads.take(block))[0]
         for first in range(0, len(gauges), 32):
             blocks = [self._gauge_matrix(*gauge) for gauge in gauges[first : first + 32]]
             weights = sparse.hstack(blocks, format="csc")

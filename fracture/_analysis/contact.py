@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.linalg import solve_triangular
 
 from fracspan.core import FloatArray, IntArray
 
@@ -12,6 +11,7 @@ from .._contact import FaceContact
 from .._mesh.seam import Seam
 from .._segment_curve import SegmentCurve
 from .levels import SolvedLevel
+from .opening import solve_lower
 from .solution import TipStep
 from .tabulate import Columns
 
@@ -37,8 +37,8 @@ def with_contact(
     solution, seam, count = solved.solution, solved.level.seam, len(solved.level.seam.nodes)
     pushes = np.zeros((count, 6, count, 2))
     pushes[np.arange(count), :, np.arange(count)] = surface_gaps(seam).transpose(0, 2, 1)
-    forces = solved.zone.face_forces(pushes.reshape(6 * count, -1))
-    unit = solve_triangular(solution.opening.factor, forces, lower=True, check_finite=False)
+    unit = solve_lower(solution.opening.factor, solved.zone.face_forces(pushes.reshape(6 * count, -1)))
+    del pushes
     pushed = replace(
         solution, opening=replace(solution.opening, substituted=unit), loaded_faces=np.ones(2 * count, bool)
     )

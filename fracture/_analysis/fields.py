@@ -1,6 +1,6 @@
 """Displacements, stresses and the gap between the faces, at a few crack lengths."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +14,7 @@ from .._curve import KCurve
 from .._mesh.chains import followed
 from .._mesh.crack_mesh import CrackMesh, parted_beams
 from .._modes import equivalent_k
+from .condensation import column_blocks
 from .contact import surface_gaps
 from .levels import SolvedLevel
 from .results import CrackedState, CrackFields, FaceGaps
@@ -70,12 +71,11 @@ def max_displacements(
     """Of the uncracked structure. A moving load is tried at the three positions in which it does most work."""
     tried = {load: place.start + np.argsort(solved.work[place])[-3:] for load, place in columns.places.items()}
     every = np.concatenate(list(tried.values())).tolist()
-    moved = solved.displacements(every, np.zeros((6 * len(solved.level.seam.nodes), len(every))))
-    count = len(solved.level.mesh.facets.points)
-    largest = {
-        column: float(np.linalg.norm((own[:count] + on_bare_steel.get(column, 0.0))[:, :3], axis=1).max())
-        for column, own in zip(every, moved, strict=True)
-    }
+    count, largest = len(solved.level.mesh.facets.points), {}
+    for block in column_blocks(len(every), 6 * count):
+        chosen, shut = [every[index] for index in block], np.zeros((6 * len(solved.level.seam.nodes), len(block)))
+        for column, own in zip(chosen, solved.displacements(chosen, shut), strict=True):
+            largest[column] = float(np.linalg.norm((own[:count] + on_bare_steel.get(column, 0.0))[:, :3], axis=1).max())
     return {load: max(largest[column] for column in own) for load, own in tried.items()}
 
 
@@ -96,27 +96,22 @@ def crack_fields(
         replace(opening, substituted=opening.substituted[:, [column]]).jumps(solved.solution.open_at(chain, place))
         for column, (_, chain, place, _) in zip(chosen, wanted, strict=True)
     ]
-    moved = solved.displacements(chosen, np.hstack(jumps))
     shells = mesh.shells_only(seam.faces, mesh.parts, seam.nodes)
-    stress = _von_mises(shells, mesh.facets.triangular, moved)
     is_steel = np.array([part.on_bare_steel for part in shells.parts])[mesh.parts]
-    for row, column in enumerate(chosen):
-        if column in on_bare_steel:
-            before = _carried_along(mesh, on_bare_steel[column])
-            moved[row] += np.concatenate([before, before[seam.nodes]])
-            # The deck was wet as the steel moved, and so took no stress from it.
-            stress[row, is_steel] = _von_mises(shells, mesh.facets.triangular, moved[[row]])[0, is_steel]
-    states = tuple(
-        CrackedState(
-            load,
-            length,
-            mesh.facets.points[seam.chains[chain].nodes[place]],
-            own[:, :3].copy(),
-            von_mises,
-            column in columns.abrupt,
-        )
-        for (load, chain, place, length), own, von_mises, column in zip(wanted, moved, stress, chosen, strict=True)
-    )
+
+    def states_of(block: list[int]) -> Iterator[CrackedState]:
+        moved = solved.displacements([chosen[index] for index in block], np.hstack([jumps[index] for index in block]))
+        for index, own, stress in zip(block, moved, _von_mises(shells, mesh.facets.triangular, moved), strict=True):
+            (load, chain, place, length), column = wanted[index], chosen[index]
+            if column in on_bare_steel:
+                before = _carried_along(mesh, on_bare_steel[column])
+                own += np.concatenate([before, before[seam.nodes]])
+                # The deck was wet as the steel moved, and so took no stress from it.
+                stress[is_steel] = _von_mises(shells, mesh.facets.triangular, own[None])[0, is_steel]
+            tip = mesh.facets.points[seam.chains[chain].nodes[place]]
+            yield CrackedState(load, length, tip, own[:, :3].copy(), stress, column in columns.abrupt)
+
+    states = tuple(state for block in column_blocks(len(wanted), 6 * len(shells.nodes)) for state in states_of(block))
     names = mesh.structure.members
     members = np.array([names.index(part.member) for part in mesh.structure.parts])[mesh.parts]
     beams, shapes = parted_beams(mesh.structure.beams, seam), fem_internal.element_shapes(mesh.structure, mesh.parts)

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-from scipy.linalg import solve_triangular
 
 from fracspan.core import BoolArray, FloatArray, InputError, IntArray
 from fracspan.fem import NodalLoad, Steel
@@ -14,8 +13,8 @@ from .._mesh.chains import opening_lengths
 from .._mesh.crack_mesh import CrackMesh
 from .._mesh.seam import Seam, make_seam
 from .._model import AppliedLoad, LockedInStress
-from .condensation import Column, Surroundings, Zone, ZoneLoads, settled
-from .opening import Opening
+from .condensation import Column, Surroundings, Zone, ZoneLoads, column_blocks, settled
+from .opening import Opening, solve_lower
 from .solution import CrackSolution
 from .tabulate import Columns
 from .traction import EdgeTraction, on_refined_edges
@@ -151,16 +150,17 @@ class SolvedLevel:
     def __init__(
         self, level: Level, surroundings: Surroundings, table: LoadTable, loads: ZoneLoads, face_forces: FloatArray
     ) -> None:
-        self.level, self._table = level, table
+        self.level, self._table, self._loads = level, table, loads
         self.zone = zone = Zone(surroundings, level.mesh, level.in_zone, level.seam)
-        self._leading, substituted = zone.forward_substitute(loads)
-        self.work = loads.work + np.sum(self._leading**2, axis=0)
+        self.work = loads.work.copy()
         """Of each column on the uncracked structure."""
+        substituted = np.empty(face_forces.shape)
+        for block in column_blocks(len(self.work), len(zone.factor.order)):
+            leading, substituted[:, block] = zone.forward_substitute(loads.take(block))
+            self.work[block] += np.sum(leading**2, axis=0)
         loaded_faces = np.asarray(face_forces.any(axis=0))
         if loaded_faces.any():
-            substituted += solve_triangular(
-                zone.jump_factor, zone.face_forces(face_forces), lower=True, check_finite=False
-            )
+            substituted += solve_lower(zone.jump_factor, zone.face_forces(face_forces))
         near = np.zeros(len(level.mesh.facets.points), bool)
         near[level.mesh.facets.faces[level.in_zone]] = True
         self.solution = CrackSolution(
@@ -173,15 +173,20 @@ class SolvedLevel:
             loaded_faces=loaded_faces,
             near=near,
             held=_held(level, table),
-            responses=partial(zone.responses, self._leading, loads),
+            responses=partial(zone.responses, loads),
         )
 
     def displacements(self, columns: Sequence[int], jumps: FloatArray) -> FloatArray:
         """On the cut mesh, shape (columns, nodes, 6), for jumps of shape (6 pairs, columns). First level only."""
-        unknowns = self.zone.unknowns(self._leading[:, columns], jumps)
-        moved = _displacements(self.zone.surroundings, [self._table.finished[column] for column in columns], unknowns)
-        twins = moved[:, self.level.seam.nodes] + jumps.T.reshape(len(columns), -1, 6)
-        return np.concatenate([moved, twins], axis=1)
+        zone, pairs, count = self.zone, self.level.seam.nodes, len(self.level.mesh.facets.points)
+        moved = np.empty((len(columns), count + len(pairs), 6))
+        for block in column_blocks(len(columns), 6 * count):
+            chosen = [columns[index] for index in block]
+            unknowns = zone.unknowns(zone.forward_substitute(self._loads.take(chosen))[0], jumps[:, block])
+            loads = [self._table.finished[column] for column in chosen]
+            moved[block, :count] = _displacements(zone.surroundings, loads, unknowns)
+        moved[:, count:] = moved[:, pairs] + jumps.T.reshape(len(columns), -1, 6)
+        return moved
 
 
 def _held(level: Level, table: LoadTable) -> BoolArray:

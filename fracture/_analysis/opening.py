@@ -8,10 +8,28 @@ from scipy.linalg import cholesky, solve_triangular
 
 from fracspan.core import BoolArray, FloatArray, IntArray
 
+_BLOCK_ROWS = 384
+
 
 def unknowns_of(pairs: IntArray) -> IntArray:
     """The six unknowns of each pair or node, in one row."""
     return (6 * np.asarray(pairs)[:, None] + np.arange(6)).ravel()
+
+
+def solve_lower(factor: FloatArray, right: FloatArray, *, transposed: bool = False) -> FloatArray:
+    """L⁻¹ right or L⁻ᵀ right, overwriting the columns. It goes by blocks, as SciPy would copy a part of a larger L."""
+    blocks = [slice(first, first + _BLOCK_ROWS) for first in range(0, len(factor), _BLOCK_ROWS)]
+    reached = 0  # the columns beyond are zero so far
+    for rows in reversed(blocks) if transposed else blocks:
+        reached = max(reached, int(np.flatnonzero(right[rows].any(axis=0)).max(initial=-1)) + 1)
+        if not reached:
+            continue
+        done = slice(rows.stop, None) if transposed else slice(rows.start)
+        rest = right[rows, :reached] - (factor.T if transposed else factor)[rows, done] @ right[done, :reached]
+        right[rows, :reached] = solve_triangular(
+            factor[rows, rows], rest, lower=True, trans=int(transposed), check_finite=False
+        )
+    return right
 
 
 @dataclass(frozen=True)
@@ -36,18 +54,18 @@ class Opening:
         """
         rows = self.factor[unknowns_of(np.argsort(self.pairs)[np.concatenate([first, then])])]
         stiffness, forces, split = rows @ rows.T, rows @ self.substituted, 6 * len(first)
+        del rows  # each of these takes over a gigabyte on the longest path
         leading = cholesky(stiffness[:split, :split], lower=True, check_finite=False)
         coupling = solve_triangular(leading, stiffness[:split, split:], lower=True, check_finite=False).T
-        condensed, done = stiffness[split:, split:], 0
+        condensed, done = stiffness[split:, split:].copy(), 0
+        del stiffness
         for count in counts:
             added, done = coupling[:, done : 6 * count], 6 * count
             condensed -= added @ added.T
             factor = np.zeros((done + len(condensed),) * 2)
             factor[:done, :done], factor[done:, :done] = leading[:done, :done], coupling[:, :done]
             factor[done:, done:] = cholesky(condensed, lower=True, check_finite=False)
-            substituted = solve_triangular(
-                factor, np.vstack([forces[:done], forces[split:]]), lower=True, check_finite=False
-            )
+            substituted = solve_lower(factor, np.vstack([forces[:done], forces[split:]]))
             yield Opening(np.concatenate([first[:count], then]), factor, substituted)
 
     def _window(self, is_open: BoolArray, extra: IntArray) -> tuple[int, IntArray, FloatArray, FloatArray]:
@@ -74,9 +92,7 @@ class Opening:
         found[rows] = np.linalg.solve(stiffness, forces)
         if leading:
             rest = self.substituted[:leading] - self.factor[rows, :leading].T @ found[rows]
-            found[:leading] = solve_triangular(
-                self.factor[:leading, :leading], rest, lower=True, trans="T", check_finite=False
-            )
+            found[:leading] = solve_lower(self.factor[:leading, :leading], rest, transposed=True)
         jumps = np.zeros((6 * len(is_open), found.shape[1]))
         jumps[unknowns_of(self.pairs)] = found
         return jumps

@@ -70,10 +70,7 @@ class _Factored:
 
     def __init__(self, structure: Structure) -> None:
         self.reduced, self._stiffness = fem_internal.reduction(structure), fem_internal.stiffness_matrix(structure)
-        try:
-            self._factor = fem_internal.Cholesky(self.reduced.reduce(self._stiffness), self.reduced.dofs // 6)
-        except fem_internal.SingularMatrixError as error:
-            raise self.reduced.mechanism(error.unknown) from None
+        self._factor = self.reduced.factorise(self._stiffness)
 
     def displacements(self, case: LoadCase) -> FloatArray:
         motion, settled = self.reduced.matrix, self.reduced.settlement(case)

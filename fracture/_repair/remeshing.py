@@ -116,10 +116,7 @@ class Remeshed:
     def readings(self, gauges: Any, loads: Mapping[str, AppliedLoad]) -> dict[str, FloatArray]:
         """By load of the model, what the sparse `gauges` read of the 6n displacements: a row for each position."""
         reduced, stiffness = fem_internal.reduction(self.structure), fem_internal.stiffness_matrix(self.structure)
-        try:
-            factor = fem_internal.Cholesky(reduced.reduce(stiffness), reduced.dofs // 6)
-        except fem_internal.SingularMatrixError as error:
-            raise reduced.mechanism(error.unknown) from None
+        factor = reduced.factorise(stiffness)
         found = {}
         for name, load in loads.items():
             cases, rows = self.carried(load).cases, []

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from fracspan.fem._internal import Cholesky, SingularMatrixError
+from fracspan.fem._internal import Cholesky, SingularMatrixError, upper_triangle
 from fracspan.fem._supernodes import _CHECKED_RELEASES
 
 
@@ -40,7 +40,19 @@ def test_trailing_block_factors_the_condensed_matrix(stiffness, read_in_place, m
     np.testing.assert_allclose(factor.solve(np.eye(288)), flexibility, atol=1e-10)
 
 
-def test_long_columns_and_a_block_that_outlives_its_factor():
+def test_the_triangle_of_a_product_is_made_in_blocks_and_not_copied_again(stiffness, monkeypatch):
+    monkeypatch.setattr("fracspan.fem._upper_triangle._BLOCK_ENTRIES", 200)
+    motion, whole = sparse.random_array((288, 100), density=0.02, format="csc", rng=3), stiffness.toarray()
+    upper = upper_triangle(stiffness, motion)
+    np.testing.assert_allclose(upper.toarray(), np.triu(motion.T @ whole @ motion), atol=1e-13)
+    np.testing.assert_array_equal(upper_triangle(stiffness).toarray(), np.triu(whole))
+    np.testing.assert_array_equal(stiffness.toarray(), whole)
+    assert upper_triangle(upper) is upper
+
+
+@pytest.mark.parametrize("release", [cvxopt.__version__, "99.0"])
+def test_long_columns_and_a_block_that_outlives_its_factor(release, monkeypatch):
+    monkeypatch.setattr(cvxopt, "__version__", release)
     random = np.random.default_rng(2).normal(size=(500, 500))
     dense = random @ random.T + 500 * np.eye(500)
     block = Cholesky(sparse.csr_array(dense), last=np.arange(100, 500)).trailing_block()
