@@ -1,12 +1,15 @@
 """An inventory of generated two-girder bridges, each from its mesh to its reliability and report.
 
-FRACSPAN_BRIDGES sets how many two workers run; one worker runs a fifth of them.
+FRACSPAN_BRIDGES sets how many two workers run; one worker runs a fifth of them. Registers and solid flaws are swept
+on a Dask cluster that is started here, FRACSPAN_CLUSTER_ROWS of each.
 """
 
 import csv
+import importlib.util
 import os
 import tempfile
 import time
+import tomllib
 from pathlib import Path
 
 import numpy as np
@@ -51,6 +54,19 @@ law = { units = "m-MPa", C = { dist = "lognormal", mean = 9e-12, cov = 0.5 }, m 
 [reliability]
 horizon_years = 30
 """
+_WELD = {
+    "model": {
+        "type": "plate",
+        "width": "200 mm",
+        "length": "800 mm",
+        "thickness": "20 mm",
+        "detail": {"type": "transverse-attachment", "thickness": "12 mm", "height": "40 mm"},
+    },
+    "loads": {"pull": {"type": "stress", "membrane": "50 MPa"}},
+    "flaw": {"type": "solid", "weld": {"leg": "8 mm"}, "sizes": [{"depth": "2 mm", "half_length": "6 mm"}]},
+}
+_INVENTORY, _CORES = 5000, 100
+"""An assumed state's steel bridges, and the cluster that they are projected to."""
 
 
 def _write_bridges(path: Path, count: int) -> None:
@@ -86,6 +102,53 @@ def _sweep(count: int, workers: int) -> tuple[float, list[float]]:
     return 3600 * count / seconds, memory
 
 
+def _register_study() -> dict:
+    study = tomllib.loads(_BASE)
+    del study["crack"]
+    study["model"]["transverse_stiffeners"] = {"spacing": "1.8 m", "width": "150 mm", "thickness": "12 mm"}
+    study["loads"]["fatigue"]["moving"] = True
+    return study | {"register": {"k_curves": 1}}
+
+
+def cluster_figures() -> list[Figure]:
+    """The projections go by the workers' CPU time, so they leave out the scheduler and the storing of results."""
+    if not importlib.util.find_spec("distributed"):
+        return [Figure("Sweeps on a Dask cluster", None, note="the extra `cluster` is not installed")]
+    from distributed import Client, LocalCluster
+
+    count, found = int(os.environ.get("FRACSPAN_CLUSTER_ROWS", "8")), []
+    kinds = {
+        "registers, each with one K curve": (_register_study(), "model.web.depth", np.linspace(2000, 2400, count)),
+        "solid flaws, each with its block": (_WELD, "model.thickness", np.linspace(16, 24, count)),
+    }
+    loopback = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster, Client(cluster) as client:
+        for name, (study, key, sizes) in kinds.items():
+            grid, before = {key: [f"{size:.1f} mm" for size in sizes]}, sum(client.run(_cpu_seconds).values())
+            with tempfile.TemporaryDirectory() as folder:
+                start = time.perf_counter()
+                rows = fracspan.sweep(study, folder, grid=grid, scheduler=cluster.scheduler_address)
+                seconds = time.perf_counter() - start
+            if failed := [row for row in rows if row.status != "done"]:
+                raise RuntimeError(f"{failed[0].name} failed: {failed[0].error}")
+            each = (sum(client.run(_cpu_seconds).values()) - before) / count
+            note = f"wall time; a row takes {each:.3g} s of CPU"
+            found += [
+                Figure(f"{count} {name}, on two Dask workers", 3600 * count / seconds, "rows/h", note=note),
+                Figure(
+                    f"{_INVENTORY:,} of them on {_CORES} cores",
+                    _INVENTORY * each / _CORES / 60,
+                    "min",
+                    note="a projection from that CPU time, not measured",
+                ),
+            ]
+    return found
+
+
+def _cpu_seconds() -> float:
+    return sum(os.times()[:4])
+
+
 def figures() -> list[Figure]:
     count = int(os.environ.get("FRACSPAN_BRIDGES", "200"))
     alone, (paired, memory) = _sweep(count // 5, 1)[0], _sweep(count, 2)
@@ -97,4 +160,9 @@ def figures() -> list[Figure]:
         Figure(
             "10,000 such bridges on 100 cores", projected, "min", note="a projection from two workers, not measured"
         ),
+        *cluster_figures(),
     ]
+
+
+if __name__ == "__main__":
+    print(*cluster_figures(), sep="\n")

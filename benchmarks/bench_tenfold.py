@@ -100,8 +100,8 @@ def _sudden(times: int) -> _Work:
     loads = {"dead": {"type": "dead"}, "live": {"type": "fatigue-truck", "factor": 0.3}}
     check = {"type": "sudden-fracture", "time_step": "5 ms", "duration": f"{0.3 * times} s"}
     case = CrackCase(_GIRDER | {"mesh_size": "600 mm"}, None, loads)
-    damage = {"segment": "web", "s": "400 mm"}
-    return lambda: case.redundancy("nonlinear", live="live", dead=["dead"], damage=damage, checks=[check], tip_halvings=0)
+    keys = {"damage": {"segment": "web", "s": "400 mm"}, "tip_halvings": 0}
+    return lambda: case.redundancy("nonlinear", live="live", dead=["dead"], checks=[check], **keys)
 
 
 _CAPABILITIES = {
