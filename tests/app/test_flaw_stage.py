@@ -37,6 +37,9 @@ def test_a_solid_on_a_plain_plate_agrees_with_newman_and_raju_and_is_reused(tmp_
     assert rows["t", "90"] == rows["t", "deepest"]
     assert first.summary["flaw"]["loads"]["t"]["hot_spot_mpa"] == pytest.approx(100, rel=0.01)
     assert (tmp_path / "first" / "flaw.vtu").stat().st_size > 1000
+    (scene,) = (figure for figure in first._shown["flaw"].figures if isinstance(figure, fracspan.Scene))
+    assert [float(text.split()[0]) for _, text in scene.labels] == pytest.approx(exact, rel=0.06)
+    assert np.ptp(np.concatenate(scene.crack), axis=0) == pytest.approx([0, 0.02, 0.004], abs=1e-4)
     cycles = first.summary["life"]["cycles_at_medians"]
     assert cycles == pytest.approx(fracspan.run(STUDY).summary["life"]["cycles_at_medians"], rel=0.15)
 

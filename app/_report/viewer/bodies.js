@@ -126,10 +126,11 @@ class Bodies {
     this.release(this.marks);
     this.marks.clear();
     const { crack, supports } = this.view;
+    const path = crack.flatMap((_, at) => (at % 3 ? [] : this.follow(crack.slice(at, at + 3)).toArray()));
     const lips = [...(state.openEdges ?? [])].flatMap((node) => [...this.points.subarray(3 * node, 3 * node + 3)]);
     // The crack lies inside its plates, so it is drawn over them.
     for (const [color, linewidth, renderOrder] of [["white", 4.5, 1], ["#d7191c", 2.5, 2]]) {
-      this.addLines([...crack, ...lips], { color, linewidth, depthTest: false, transparent: true }, renderOrder);
+      this.addLines([...path, ...lips], { color, linewidth, depthTest: false, transparent: true }, renderOrder);
     }
     for (let at = 0; at < supports.length; at += 3) {
       this.addCone(this.follow(supports.slice(at, at + 3)), new THREE.Vector3(0, 0, 1), 0.012, 0.6, "#009e73");

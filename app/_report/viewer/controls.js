@@ -126,6 +126,7 @@ class Controls {
       const { x, y, z } = this.bodies.follow(label.place).project(this.camera.lens);
       const node = element("labels").children[index];
       node.hidden = Math.abs(z) > 1;
+      node.classList.toggle("leftwards", x > 0.4);
       Object.assign(node.style, { left: `${50 + 50 * x}%`, top: `${50 - 50 * y}%` });
     });
   }

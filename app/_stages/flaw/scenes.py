@@ -27,8 +27,9 @@ def flaw_scenes(found: FlawAnalysis, load: str, display: Display) -> list[Scene]
     reach = float(np.linalg.norm(on_front - site.origin, axis=1).max())
     solid = pyvista.UnstructuredGrid({pyvista.CellType.QUADRATIC_TETRA: fields.cells}, fields.points - site.origin)
     solid.point_data["stress"] = von_mises(fields.stresses)
-    half = solid.clip(site.axes[0], origin=-_BELOW_THE_PLANE * depth * site.axes[0])
-    surface = half.extract_surface(algorithm="dataset_surface").triangulate().clean()
+    plane = {"normal": site.axes[0], "origin": -_BELOW_THE_PLANE * depth * site.axes[0]}
+    skin = solid.extract_surface(algorithm="dataset_surface").triangulate().clip(**plane)
+    surface = skin.append_polydata(solid.slice(**plane)).triangulate()
     triangles = surface.regular_faces.astype(np.int64)
     stress = np.asarray(surface.point_data["stress"])[triangles].mean(axis=1)
     corners = surface.points[triangles]

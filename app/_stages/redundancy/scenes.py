@@ -85,13 +85,14 @@ def _states(found: Redundancy, first: Snapshot, scene: Scene, size: float) -> Sc
             SceneState(step.title * has_steps, field[:count], field[count:], step.displacements[:, :3])
             for step, field in zip(steps, fields, strict=True)
         ]
-        scale = magnification(steps[-1].displacements[:, :3], 0.02 * size)
+        scale = max(magnification(steps[-1].displacements[:, :3], 0.02 * size), 1.0)
         title = "Broken, loaded to collapse" if has_steps else snapshot.title
         loads.append(SceneLoad(title, states, len(states) - 1, legend, magnification=scale))
     if found.crack:
         points = np.concatenate(found.crack)
-        scene = replace(scene, focus=(points.mean(axis=0), 0.8 * float(np.linalg.norm(np.ptp(points, axis=0)))))
-    caption = "" if found.method == "screening" else "What has not yielded is grey."
+        focus = points.mean(axis=0), 0.8 * float(np.linalg.norm(np.ptp(points, axis=0)))
+        scene = replace(scene, crack=found.crack, focus=focus)
+    caption = "The crack is red." + " What has not yielded is grey." * (found.method != "screening")
     return SceneStates(replace(scene, caption=caption), loads, "Step", hides_deck=True)
 
 

@@ -149,7 +149,7 @@ def _field_states(fields: CrackFields, drawing: Drawing, first: CrackedState, di
     ) + _PLAIN_BEAMS * bool(len(fields.beams))
     scene = Scene("Stress as the crack grows", fields.points, fields.faces, bars=fields.beams, caption=caption)
     scene = replace(scene, supports=drawing.supports, focus=_round_the_path(drawing), shapes=fields.shapes)
-    return SceneStates(scene, loads, "Crack length")
+    return SceneStates(scene, loads, "Crack length a")
 
 
 def _upper_stress(fields: CrackFields, stress: FloatArray, nodes: np.typing.NDArray[np.bool_]) -> float | None:
