@@ -17,6 +17,7 @@ from .solids import Solid, area_vectors, bars_of, in_focus, solid_of
 _WIDTH, _TALLEST, _DOTS_PER_INCH = 7.2, 4.0, 170
 _OVERSAMPLING = 1.4
 _FRAME = np.array([_WIDTH / _TALLEST, 1.0])  # half the sides of a close-up, over its radius
+_CLEARED_BEYOND = 3.0  # radii in front of a close-up's centre
 _OBLIQUE = (-0.5, -1.0, -0.42)
 """From below, where the steel of a bridge is."""
 _LIGHT = np.array([0.45, 0.0, 0.89])  # to the right, up, and towards the viewer
@@ -81,7 +82,7 @@ def _in_frame(scene: Scene, view: FloatArray) -> BoolArray | None:
     corners = points[np.concatenate([scene.faces, bars_of(scene)[:, [0, 0, 1, 1]]])]
     least, most = corners.min(axis=1), corners.max(axis=1)
     overlaps = ((least[:, :2] < 1.1 * _FRAME) & (most[:, :2] > -1.1 * _FRAME)).all(axis=1)
-    return np.asarray(overlaps & (least[:, 2] < _FRAME[0]))
+    return np.asarray(overlaps & (least[:, 2] < _CLEARED_BEYOND))
 
 
 def cell_values(scene: Scene, on_faces: FloatArray | None, on_bars: FloatArray | None) -> FloatArray:

@@ -45,7 +45,7 @@ def present(stage: Stage, result: StructureResult, results: Results, display: Di
         fields, drawing = analysis.fields, result.drawing
         peak = loads[headline]["peak_a_m"]
         state = min((each for each in fields.states if each.load == headline), key=lambda each: abs(each.length - peak))
-        figures = [*model_scenes(drawing, [headline]), *field_scenes(fields, drawing, state, display), *figures]
+        figures = [*model_scenes(drawing, [headline]), *field_scenes(fields, drawing, state, curve, display), *figures]
         figures[:0] = drawing.views.figures(display) if drawing.views else ()
         figures += [
             _listing(curve, loads, display),

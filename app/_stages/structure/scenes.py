@@ -1,8 +1,9 @@
 """Pictures of the model, and its fields as a VTU file."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,11 +11,12 @@ import numpy as np
 from fracspan import fem
 from fracspan.core import FloatArray
 from fracspan.fem import _internal as fem_internal
-from fracspan.fracture import AppliedLoad, BuiltModel
+from fracspan.fracture import AppliedLoad, BuiltModel, KCurve
 from fracspan.fracture._internal import CrackedState, CrackFields
 
 from ..._display import SIZE, STRESS, Display, number_text
 from ..._presentation import Axis, Scene, SceneLoad, SceneState, SceneStates
+from ..crack_size import size_text
 from ..magnification import magnification
 from .result import Drawing
 
@@ -90,7 +92,9 @@ def model_scenes(drawing: Drawing, loads: Sequence[str], *, close_up: bool = Fal
     return scenes
 
 
-def field_scenes(fields: CrackFields, drawing: Drawing, state: CrackedState, display: Display) -> list[Scene]:
+def field_scenes(
+    fields: CrackFields, drawing: Drawing, state: CrackedState, curve: KCurve, display: Display
+) -> list[Scene]:
     """The whole structure and the crack's surroundings, deformed and coloured by stress."""
     which = f"{state.load}, with the tip {display.text(state.length, SIZE)} along its path"
     size = float(np.linalg.norm(np.ptp(fields.points, axis=0)))
@@ -118,13 +122,15 @@ def field_scenes(fields: CrackFields, drawing: Drawing, state: CrackedState, dis
                 caption=f"Under {which}. Displacements are drawn {number_text(scale)} times their size. "
                 "The colours stop short of the peak at the tip." + _PLAIN_BEAMS * bool(len(fields.beams)),
                 shapes=fields.shapes,
-                interactive=is_whole and _field_states(fields, drawing, state, display),
+                interactive=is_whole and _field_states(fields, drawing, state, partial(size_text, curve, display)),
             )
         )
     return scenes
 
 
-def _field_states(fields: CrackFields, drawing: Drawing, first: CrackedState, display: Display) -> SceneStates:
+def _field_states(
+    fields: CrackFields, drawing: Drawing, first: CrackedState, label: Callable[[float], str]
+) -> SceneStates:
     """Every load at each crack length that was kept. A load keeps one scale of colour and of displacement."""
     size, loads = float(np.linalg.norm(np.ptp(fields.points, axis=0))), []
     edges = np.stack([fields.faces, np.roll(fields.faces, -1, axis=1)], axis=2).reshape(-1, 2)
@@ -133,7 +139,7 @@ def _field_states(fields: CrackFields, drawing: Drawing, first: CrackedState, di
     def shown(state: CrackedState) -> SceneState:
         gaps = np.linalg.norm(np.diff(state.displacements[fields.pairs], axis=1)[:, 0], axis=1)
         is_open = np.isin(lips, fields.pairs[gaps > 1e-6 * gaps.max(initial=0)]).any(axis=1)
-        return SceneState(display.text(state.length, SIZE), state.von_mises, None, state.displacements, lips[is_open])
+        return SceneState(label(state.length), state.von_mises, None, state.displacements, lips[is_open])
 
     for name in dict.fromkeys([first.load, *(state.load for state in fields.states)]):
         states = sorted((state for state in fields.states if state.load == name), key=lambda state: state.length)
@@ -149,7 +155,7 @@ def _field_states(fields: CrackFields, drawing: Drawing, first: CrackedState, di
     ) + _PLAIN_BEAMS * bool(len(fields.beams))
     scene = Scene("Stress as the crack grows", fields.points, fields.faces, bars=fields.beams, caption=caption)
     scene = replace(scene, supports=drawing.supports, focus=_round_the_path(drawing), shapes=fields.shapes)
-    return SceneStates(scene, loads, "Crack length a")
+    return SceneStates(scene, loads, "Crack length")
 
 
 def _upper_stress(fields: CrackFields, stress: FloatArray, nodes: np.typing.NDArray[np.bool_]) -> float | None:
