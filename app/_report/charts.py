@@ -196,9 +196,9 @@ def _draw_marks(marks: Sequence[Mark], axes: Axes, factors: dict[str, float]) ->
         # A label that would cover an earlier one moves down its line.
         taken = {slot for other, slot in placed if abs(other - share) < 0.028}
         placed.append((share, slot := min(set(range(len(taken) + 1)) - taken)))
-        side = {"xytext": (3, 0), "ha": "left"} if share < 0.04 else {"xytext": (-1, 0), "ha": "right"}
+        shift, side = ((3, 0), "left") if share < 0.04 else ((-1, 0), "right")
         at = share, max(0.995 - 0.42 * slot, 0.2)
-        axes.annotate(label, at, textcoords="offset points", va="top", rotation=90, **style | side)
+        axes.annotate(label, at, shift, textcoords="offset points", ha=side, va="top", rotation=90, **style)
 
 
 def _spread(shares: list[float], gap: float) -> list[float]:

@@ -13,6 +13,8 @@ _HELD = {
     **dict.fromkeys(("kPa", "MPa", "GPa"), "Pa"),
     **dict.fromkeys(("N", "kN", "MN"), "N"),
     **dict.fromkeys(("N/m", "kN/m"), "N/m"),
+    **dict.fromkeys(("mm²", "m²"), "m^2"),
+    "m⁴": "m^4",
     "MPa√m": "Pa*m^0.5",
     "kN·m": "N*m",
     "kg/m³": "kg/m^3",

@@ -110,8 +110,9 @@ def test_the_fingerprint_follows_the_engineering_alone(tmp_path):
         ("6,567.26 N/m and 1.197 kPa", "0.45 kip/ft and 25 psf"),
         ("from 25.4 to 50.8 mm, at 345 MPa", "from 1 to 2 in, at 50 ksi"),
         ("at (30.48, -3.048, 0) m", "at (100, -10, 0) ft"),
+        ("A = 645 mm²", "A = 1 in²"),
         ("K is 110 MPa√m", "K is 100 ksi√in"),
-        ("below 41 MPa (6 ksi); the set '5 m plate'; splice at 9 m; 3 members; 2 m²", None),
+        ("below 41 MPa (6 ksi); the set '5 m plate'; splice at 9 m; 3 members; 2 m/s", None),
     ],
 )
 def test_a_us_report_converts_quantities_but_no_names(given, shown):

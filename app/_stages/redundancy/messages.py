@@ -37,8 +37,9 @@ def ratio_text(criterion: Criterion) -> str:
 def place_text(criterion: Criterion, display: Display) -> str:
     if criterion.place is None:
         return ""
-    texts = [display.text(round(value, 2) + 0.0, LENGTH, 4).rsplit(maxsplit=1) for value in criterion.place]
-    return f"({', '.join(number for number, _ in texts)}) {texts[0][1]}"
+    scale, decimals = display.factor(LENGTH), 2 if display.system == "SI" else 1
+    numbers = (number_text(round(value * scale, decimals), 6) for value in criterion.place)
+    return f"({', '.join(numbers)}) {display.unit(LENGTH)}"
 
 
 def found_text(criterion: Criterion, display: Display) -> str:

@@ -37,7 +37,7 @@ def answers(found: Assessment, life: object, display: Display, *, is_planned: bo
     if made:
         margin += f" {made[0].label}: {made[0].text}."
     text = life_text(figures["median_years"], figures["median_cycles"], display)
-    made += [Answer("Median life", text, detail, question="life", margin=margin, rests_on=rests_on), chance]
+    made += [Answer("Median life", text, detail, chance.tone, "life", margin, rests_on), chance]
     if found.target_beta is not None:
         made.append(interval := _interval(found, figures, display))
         if not is_planned:
