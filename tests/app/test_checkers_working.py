@@ -105,4 +105,5 @@ def test_a_girder_is_followed_from_its_load_to_its_life(tmp_path):
     drawings = [each for each in run._shown["structure"].figures if isinstance(each, ScaleDrawing)]
     words = {text for each in drawings for text in ElementTree.fromstring(drawing_svg(each, Display())).itertext()}
     assert {f"{name}: moment", "dead: self-weight, 200 kN uniform"} <= words
-    assert any(text.startswith(f"{name}: 320.3 kN on wheels") for text in words)
+    (label,) = (text for text in words if text.endswith("kN on wheels"))
+    assert number(label.removeprefix(f"{name}:")) == pytest.approx(sum(number(row["Force"]) for row in axles), 1e-3)

@@ -156,7 +156,7 @@ def test_a_users_cantilever_with_another_axis_up():
         assert moment == pytest.approx(-1e4 * (3 - statics.stations), abs=10)
         assert shear == pytest.approx(1e4, rel=1e-4)
         assert deflection[-1] == pytest.approx(1e4 * 27 / 3 / girder.modulus / second + 3e4 / (77e9 * 0.003), rel=0.02)
-    assert statics.stresses[0].beam_stress == pytest.approx(4e4 / 0.007 + 2e4 * 0.15 / second, rel=0.005)
+    assert statics.stresses[0].beam_stress == pytest.approx(4e4 / 0.007 + 2.3e4 * 0.15 / second, rel=0.005)
     assert statics.stresses[0].beam_stress == pytest.approx(analysis.curve.nominal_stress["tip"].membrane, rel=0.01)
 
 

@@ -16,7 +16,7 @@ def present(result: LifeAssessment, display: Display) -> Presentation:
     working = result.working()
     if working is None or not working.steps:
         return Presentation("")
-    table = _steps(working, display)
+    table = _steps(working, display, two_tips=bool(result.detail.curve and result.detail.curve.tips))
     summary = {
         "stress_range_mpa": None if working.stress_range is None else working.stress_range / 1e6,
         "load_factor": working.load_factor,
@@ -78,7 +78,7 @@ def _extremes(result: LifeAssessment, working: LifeWorking, display: Display) ->
     return f", which as it crosses gives from {least} to {most}"
 
 
-def _steps(working: LifeWorking, display: Display) -> NumberTable:
+def _steps(working: LifeWorking, display: Display, *, two_tips: bool) -> NumberTable:
     steps, stress, coefficient = working.steps, working.stress_range, working.coefficient
     plain = [(coefficient or math.nan) * step.k_range**working.exponent for step in steps]
     extras = [step.rate / rate if rate else math.nan for step, rate in zip(steps, plain, strict=True)]
@@ -106,7 +106,7 @@ def _steps(working: LifeWorking, display: Display) -> NumberTable:
         ]
         for step, extra in zip(steps, extras, strict=True)
     ]
-    caption = "a = √(from × to). "
+    caption = "a = √(from × to). " + "A crack is measured from tip to tip, and ΔK is at the faster one. " * two_tips
     if stress:
         caption += f"ΔK = F Δσ √(πa), with a in {'m' if display.system == 'SI' else 'inches'}. F comes from the "
         caption += "flaw's solution and then the K curve" if has_flaw else "K curve"

@@ -125,8 +125,8 @@ def peak_table(statics: GirderStatics) -> NumberTable:
     )
     if len(statics.girders) > 1:
         caption += (
-            " It takes its load by the lever rule, where the shells let the deck and bracing share it further. The "
-            "rows for all girders do not depend on that sharing, so they should agree."
+            " It takes its load by the lever rule, with the deck hinged over inner girders, where the shells let the "
+            "deck and bracing share it further. The rows for all girders hardly depend on that, so they should agree."
         )
     return NumberTable(
         "girder_forces", "Girders: shells beside plain beams", columns, rows, " ".join([caption, *statics.notes])

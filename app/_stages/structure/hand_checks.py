@@ -77,18 +77,15 @@ def stress_table(statics: GirderStatics | None, curve: KCurve, display: Display)
     }
     titles = ("Plain beam", "With the shells' moment", "Nominal", "Toe, membrane", "Toe, bending")
     columns = [TableColumn("Load", None), *(TableColumn(title, STRESS, 3) for title in titles)]
-    several = statics is not None and len(statics.girders) > 1
+    cause = "look at how the supports and the ends are held."
+    if statics is not None and len(statics.girders) > 1:
+        cause = "the deck, the bracing and any curve or skew share the load otherwise than the lever rule does."
     reasons = (
-        "The shells' moment gives {} than the beam's: "
-        + (
-            "the deck and bracing share load otherwise than the lever rule does."
-            if several
-            else "look at the supports."
-        ),
-        "The nominal stress is {} than that moment gives on the plain section: it includes the steel's sideways "
-        "bending and its own axial force, and takes the deck as it really acts.",
-        "The toe's stress is {} than the nominal: it is local, and feels attachments, shear lag and any load or "
-        "support nearby.",
+        "Against the beam's, the shells' moment gives {}: " + cause,
+        "Against that moment on the plain section, the nominal stress is {}: it is found from the steel's own forces, "
+        "with sideways bending, and without what parapets, stringers or the slab under a wheel carry.",
+        "Against the nominal, the toe's stress is {}: it is local, and includes attachments, holes, warping, shear "
+        "lag and any locked-in stress.",
     )
     scale = max(abs(values[2]) for values in found.values())
     sentences = [
@@ -135,14 +132,14 @@ def _handbook_sentences(checks: Mapping[str, HandbookCheck], display: Display) -
     )
     mixed = _parting({load: (abs(each.opening_k), each.equivalent_k) for load, each in checks.items()}, display, scale)
     if local:
-        yield f"The model's K_I is {local} than the nominal stress gives, which the toe's stress accounts for."
+        yield f"Against the handbook's nominal K, the model's K_I is {local}, which the toe's stress accounts for."
     if other:
         yield (
-            f"The model's K_I is {other} than the nominal stress gives, which the toe's stress does not account for: "
+            f"Against the handbook's nominal K, the model's K_I is {other}, and the toe's stress does not explain it: "
             "the strip is a lone plate under even stress, while the model has the plates, holes and supports around it."
         )
     if mixed:
-        yield f"K_eq is {mixed} than K_I, as it adds sliding, tearing and the plate's bending."
+        yield f"Against K_I, K_eq is {mixed}, as it adds sliding, tearing and the plate's bending."
     if not (local or other or mixed):
         yield "The model is within a tenth of it."
 
