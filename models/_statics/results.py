@@ -116,3 +116,5 @@ class GirderStatics:
     """By load and support, the upward force on the plain beams, in N."""
     notes: tuple[str, ...] = ()
     """Why something is missing, and where this model's beams must differ from its shells."""
+    crack_place: tuple[float, float, float] | None = None
+    """Where the crack starts, in m: its station, and how far left of its girder's middle and above the underside."""

@@ -199,9 +199,17 @@ class _Girders:
                     found = float(plain[0, row]), float(pull[row]), float(own[0][row])
                     stresses.append(CrackStress(name, stage.bare_steel, cut, lever, *found))
             girders.append(self._girder(index, tuple(diagrams)))
-        notes = self._notes(is_in_girder=is_in_girder)
+        sums = self._sections[cracked].sums
+        couples = np.abs(tension).max(axis=(1, 2)) * np.median(sums.top - sums.underside)
+        peaks = np.abs([[each.shells[0] for each in girder.diagrams] for girder in girders])
+        has_axial = bool(self._stages) and bool((couples > 0.2 * peaks.max(axis=(0, 2)) + 1).any())
+        notes = self._notes(is_in_girder=is_in_girder, has_axial=has_axial)
+        underside = self._plainer(self._sections[cracked], station).underside[0]
+        start = float(station), float(offset - self._offsets[cracked]), float(level - underside)
         known_reactions = dict(reactions) if all(self._beams) else {}
-        return GirderStatics(weights, stations, tuple(girders), cracked, row, tuple(stresses), known_reactions, notes)
+        return GirderStatics(
+            weights, stations, tuple(girders), cracked, row, tuple(stresses), known_reactions, notes, start
+        )
 
     def _is_in(self, girder: int, station: float, offset: float, level: float) -> bool:
         """Whether a point lies on one of a girder's webs or flanges."""
@@ -233,7 +241,7 @@ class _Girders:
         offset, listed = float(self._offsets[index]), tuple(found.values())
         return GirderDiagrams(f"G{index + 1}", offset, sections.extent, bearings, sections.modulus, listed, diagrams)
 
-    def _notes(self, *, is_in_girder: bool) -> tuple[str, ...]:
+    def _notes(self, *, is_in_girder: bool, has_axial: bool) -> tuple[str, ...]:
         survey, several = self._survey, len(self._lines) > 1
         lacking = ", ".join(f"G{number}" for number, beam in enumerate(self._beams, 1) if beam is None)
         anchors = max((sum(each.anchors for each in beam.bearings) for beam in self._beams if beam), default=0)
@@ -245,5 +253,7 @@ class _Girders:
             "On a skew the deck and frames span between the obtuse corners, which the beams leave out.": several
             and max(abs(line.skew) for line in survey.bearing_lines) > 0.15,
             "Several bearings hold a girder lengthways. The beams leave out the arching between them.": anchors > 1,
+            "Bracing, or bearings that hold lengthways, give the girders axial forces and end moments that the beams "
+            "lack.": several and has_axial,
         }
         return tuple(text for text, applies in notes.items() if applies)

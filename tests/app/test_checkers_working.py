@@ -98,6 +98,9 @@ def test_a_girder_is_followed_from_its_load_to_its_life(tmp_path):
     assert number(first["Handbook, nominal"]) == pytest.approx(factor * stress * math.sqrt(0.015 * math.pi), rel=0.015)
     assert number(first["Model's K_I"]) == pytest.approx(number(first["Handbook, nominal"]), rel=0.06)
     repeat_the_life(run, 1e-3)
+    (look,) = (each for each in run.answers if each.label == "Where to look")
+    assert look.text == "G1 at 8 m: bottom flange"
+    assert "200 mm right of the girder's centre line" in look.detail
 
     for table, records in run.summary["structure"]["working"].items():
         assert table in ("handbook", "notes") or len(pd.read_csv(tmp_path / f"{table}.csv")) == len(records)

@@ -76,7 +76,9 @@ def test_a_wet_deck_and_its_composite_section():
     assert (truck.bare_steel, dead.bare_steel) == (False, True)
     assert dead.shells[0] == pytest.approx(line_load * x * (16 - x) / 2, abs=0.01 * line_load * 16**2 / 8)
     bending = 5 * line_load * 16**4 / 384 / statics.girders[0].modulus / bare.second_moment
-    assert np.nanmax(dead.shells[2]) == pytest.approx(bending + line_load * 16**2 / 8 / (77e9 * 1.025 * 0.012), rel=0.02)
+    assert np.nanmax(dead.shells[2]) == pytest.approx(
+        bending + line_load * 16**2 / 8 / (77e9 * 1.025 * 0.012), rel=0.02
+    )
     assert statics.stresses[1].beam_stress == pytest.approx(analysis.curve.nominal_stress["dead"].membrane, rel=0.01)
     assert not statics.notes
 

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from fracspan.fracture import AppliedLoad, Arrangement, CrackAnalysis
+from fracspan.fracture import AppliedLoad, CrackAnalysis
 
 from ..._display import LENGTH, Display, number_text
-from ..._presentation import Axis, Chart, Line, Listing
+from ..._presentation import Listing
 
-_MOST_AXLES, _MOST_CHARTS = 8, 3
+_MOST_AXLES = 8
 
 
 def arrangement_summary(load: AppliedLoad) -> dict[str, Any]:
@@ -30,7 +30,7 @@ def _rounded(lengths: Any) -> Any:
     return (np.round(lengths, 4) + 0.0).tolist()
 
 
-def arrangement_figures(analysis: CrackAnalysis, display: Display) -> Iterator[Chart | Listing]:
+def arrangement_figures(analysis: CrackAnalysis, display: Display) -> Iterator[Listing]:
     found = {name: load.arrangement for name, load in analysis.arranged.items() if load.arrangement}
     if not found:
         return
@@ -55,16 +55,3 @@ def arrangement_figures(analysis: CrackAnalysis, display: Display) -> Iterator[C
     lengths = [f"{title} [{display.unit(LENGTH)}]" for title in ("Offset", "Axles at", "Uniform load")]
     caption = "A row for each loaded lane, from the model's influence surface for the stress at the crack's toe."
     yield Listing("Governing arrangements", ["Load", "Vehicle", "Presence factor", *lengths], rows, caption)
-    of_lanes = [(name, each) for name, each in found.items() if any(lane.lengths for lane in each.lanes)]
-    for name, each in of_lanes[:_MOST_CHARTS]:
-        yield _plan(name, each)
-
-
-def _plan(name: str, arrangement: Arrangement) -> Chart:
-    lanes = arrangement.lanes
-    strips = np.array([(x, lane.offset) for lane in lanes for ends in lane.lengths for x in (*ends, np.nan)])
-    axles = np.reshape([(x, lane.offset) for lane in lanes for x in lane.axles], (-1, 2))
-    series = [Line(strips[:, 0], strips[:, 1], "uniform load"), Line(axles[:, 0], axles[:, 1], "axles", "points")]
-    reach = 2.0 + max(abs(lane.offset) for lane in lanes)
-    x, y = Axis("Station", LENGTH), Axis("Offset to the left", LENGTH, limits=(-reach, reach))
-    return Chart(f"arrangement_{name}", f"Where {name} stands, in plan", x, y, series[: 1 + bool(len(axles))])

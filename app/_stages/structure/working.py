@@ -1,11 +1,12 @@
 """What lets a checker follow the number, in order from the loads to the first K."""
 
+import math
 from dataclasses import replace
 
 from fracspan.fracture import check_against_handbook
 
-from ..._display import Display
-from ..._presentation import AnyFigure, Listing, Presentation
+from ..._display import LENGTH, SIZE, Display
+from ..._presentation import Answer, AnyFigure, Listing, Presentation
 from ..._stage import Stage
 from ..crack_size import size_per_length
 from ..tables import NumberTable
@@ -48,6 +49,27 @@ def with_working(shown: Presentation, stage: Stage, result: StructureResult, dis
     return replace(
         shown,
         summary={**shown.summary, "structure": {**shown.summary["structure"], "working": working}},
+        answers=[*shown.answers, *[_where_to_look(result, display)] * (stage.life is not None)],
         figures=figures,
         sheets=[*shown.sheets, *(each.sheet() for each in (*tables, diagram_table(statics)) if each.rows)],
     )
+
+
+def _where_to_look(result: StructureResult, display: Display) -> Answer:
+    statics, names = result.statics, [segment.name for segment in result.curve.segments]
+    assert result.analysis is not None
+    assert result.analysis.section is not None
+    point = ", ".join(display.text(round(each, 4), SIZE, 5) for each in result.analysis.section.point.tolist())
+    text, detail = names[0], f"The crack starts at x, y, z = {point}."
+    if statics is not None and statics.crack_place is not None and math.isfinite(statics.crack_place[2]):
+        (station, left, height), girder = statics.crack_place, statics.girders[statics.cracked]
+        if text == "flange" and statics.stresses:
+            text = f"{'top' if height > statics.stresses[0].section.depth / 2 else 'bottom'} flange"
+        text = f"{girder.name} at {display.text(station, LENGTH, 4)}: {text}"
+        side = f"{display.text(abs(left), SIZE)} {'left' if left > 0 else 'right'} of" if abs(left) > 1e-3 else "on"
+        detail = (
+            f"Facing rising stations, with G1 on the right, the crack starts {side} the girder's centre line and "
+            f"{display.text(round(height, 3), SIZE)} above its underside."
+        )
+    detail += f" Its path goes on in: {', '.join(names[1:])}." * (len(names) > 1)
+    return Answer("Where to look", text, detail, question="inspection")
