@@ -104,6 +104,7 @@ def test_given_dates_against_the_closed_form():
     pf, repairs = life.cdf(12) + life.cdf(20) - life.cdf(16), life.cdf(16) - life.cdf(12)
     assert (given["pf"], given["expected_cost"]) == pytest.approx((pf, 11 + 130 * repairs + 4e5 * pf), rel=0.01)
     assert given["dates"] == ["2042-01-01"] and not given["meets_rule"] and not given["meets_target"]
+    assert [each.tone for each in result.answers if each.question == "inspection"] == ["bad"]
     assert any("breaks 23 CFR" in warning for warning in result.warnings)
 
 

@@ -1,6 +1,7 @@
 """The inspection stage in words, charts and files."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from fracspan.reliability.planning._internal import ConstantPod, FittedPod, size
 from ..._display import PERCENT, SIZE, YEARS, Display, number_text
 from ..._presentation import Answer, Axis, Chart, Line, Listing, Mark, Presentation
 from ..._stage import Results, Stage
+from ..reliability.answers import most_important
 from .due import due_answer, due_summary, present_rule, unruled_warnings
 from .handoff import FORMAT, handoff, register_handoff
 from .plans import BETA_AXIS, present_intervals, present_schedule
@@ -48,16 +50,34 @@ def present(stage: Stage, result: InspectionPlan | RegisterPlan, results: Result
         **({} if isinstance(result, RegisterPlan) else {"cost_of_failure": problem.failure_cost}),
         "handoff_format": FORMAT,
     }
+    answers = [answer for part in parts for answer in part.answers]
+    for place in range(len(answers) - len(rule.answers)):
+        rests_on = "" if place else _rests_on(stage, result, results, display)
+        answers[place] = replace(answers[place], question="inspection", margin=answers[place].detail, rests_on=rests_on)
     return Presentation(
         "Inspection",
         {"inspection": summary},
-        [answer for part in parts for answer in part.answers],
+        answers,
         [*result.warnings, *unruled_warnings(table, stage.model, result.longest_gap_years)],
         [*(line for part in parts for line in part.assumptions), *own],
         [figure for part in parts for figure in part.figures],
         [sheet for part in parts for sheet in part.sheets],
         {name: write for part in parts for name, write in part.files.items()},
     )
+
+
+def _rests_on(stage: Stage, result: InspectionPlan | RegisterPlan, results: Results, display: Display) -> str:
+    """The assumption that moves the answer most, for the report's first page."""
+    table, rule = stage.inspection, result.rule if isinstance(result, RegisterPlan) else result.problem.rule
+    if rule is not None and result.governed_by == "rule":
+        return f"the rule's {rule.months:g} months: {rule.reason}."
+    if isinstance(result, RegisterPlan):
+        return "the categories and stresses of the weakest details, and how early their cracks can be found."
+    if results.reliability is not None and (text := most_important(results.reliability, stage.life, display)):
+        return text
+    if result.choice is None:
+        return ""
+    return "the methods' chances of finding a crack." if table.methods else "taking every inspection to be a sure find."
 
 
 def _update(table: InspectionPlanner, result: InspectionPlan) -> Presentation:
