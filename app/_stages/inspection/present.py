@@ -8,6 +8,7 @@ import numpy as np
 
 from fracspan.reliability import beta_of
 from fracspan.reliability.planning import (
+    GivenPlanner,
     InspectionPlan,
     InspectionPlanner,
     IntervalChoice,
@@ -69,7 +70,7 @@ def present(stage: Stage, result: InspectionPlan | RegisterPlan, results: Result
 def _rests_on(stage: Stage, result: InspectionPlan | RegisterPlan, results: Results, display: Display) -> str:
     """The assumption that moves the answer most, for the report's first page."""
     table, rule = stage.inspection, result.rule if isinstance(result, RegisterPlan) else result.problem.rule
-    if rule is not None and result.governed_by == "rule":
+    if rule is not None and result.governed_by == "rule" and not isinstance(table, GivenPlanner):
         return f"the rule's {rule.months:g} months: {rule.reason}."
     if isinstance(result, RegisterPlan):
         return "the categories and stresses of the weakest details, and how early their cracks can be found."
