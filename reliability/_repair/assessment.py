@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import numpy as np
 from pydantic import BeforeValidator, ConfigDict, Field
 
-from fracspan.core import InputError, Parameters, Plugin, Progress, as_list, match_name, plugin_name, silent
+from fracspan.core import InputError, Parameters, Plugin, Progress, as_list, match_name, plugin_name, silent, suggest
 from fracspan.core._internal import Displayed, data_frame
 from fracspan.fracture import RepairEffect, RepairMethod, RepairSetting
 
@@ -29,6 +29,8 @@ from .lives import RepairedLife, from_size, load_per_range, steady_stresses_kept
 
 if TYPE_CHECKING:
     from fracspan.fracture import CrackCase, Curve, KCurve
+
+_NOT_IN_EVERY_LIFE = ("life.initial_size", "life.flaw.", "life.peening.", "repair.")
 
 
 class _Arguments(Parameters):
@@ -181,6 +183,8 @@ def assess_repairs(
         try:
             outcomes.append(_outcome(name, repair, setting, lives))
         except InputError as error:
+            if str(error).startswith("reliability."):
+                raise
             own = str(error).partition(": ")[0] in ("type", *getattr(type(repair), "model_fields", ()))
             label = "repair" if len(keys.repair) == 1 else f"repair[{place}]"
             raise InputError(f"{label}{'.' if own else ': '}{error}") from None
@@ -246,8 +250,20 @@ class _Lives:
 
     def before(self, size: float | None) -> RemainingLife:
         if size not in self._before:
-            self._before[size] = self._assessed(self._detail(self._life, self._setting.curve, size))
+            detail = self._detail(self._life, self._setting.curve, size)
+            self._check_correlations(detail.variables.names)
+            self._before[size] = self._assessed(detail)
         return self._before[size]
+
+    def _check_correlations(self, random: Sequence[str]) -> None:
+        """Each life takes the pairs that it has, so a misspelt name would pass unseen."""
+        for place, entry in enumerate(self._keys.correlations if self._keys else (), start=1):
+            for name in entry.between:
+                if match_name(name, random) is None and not name.casefold().startswith(_NOT_IN_EVERY_LIFE):
+                    raise InputError(
+                        f"reliability.correlations[{place}].between: {name!r} is not a random input; "
+                        f"{suggest(name, random)}"
+                    )
 
     def after(self, effect: RepairEffect) -> tuple[RemainingLife, list[str]]:
         life, old, load = effect.life or self._life, self._setting.curve, self._setting.traffic_load
