@@ -1,10 +1,11 @@
-"""Numbers and arrays that a function is given from Python."""
+"""Numbers, arrays and names that a function is given from Python."""
 
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 
-from fracspan.core import FloatArray, InputError, to_si
+from fracspan.core import FloatArray, InputError, match_name, suggest, to_si
 
 
 def in_si(given: Any, si_unit: str, argument: str) -> FloatArray:
@@ -21,3 +22,10 @@ def in_si(given: Any, si_unit: str, argument: str) -> FloatArray:
         return np.asarray(given, dtype=float)
     except (InputError, TypeError, ValueError) as error:
         raise InputError(f"{argument}: {error}") from None
+
+
+def load_name(name: str, loads: Collection[str], argument: str) -> str:
+    """The name as the loads spell it."""
+    if (known := match_name(name, loads)) is None:
+        raise InputError(f"{argument}: there is no load {name!r}; {suggest(name, loads)}")
+    return known

@@ -4,20 +4,19 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from types import MappingProxyType
-from typing import Annotated, Any
+from typing import Any
 
-from pydantic import ConfigDict
-
-from fracspan.core import InputError, Parameters, Plugin, Progress, match_name, silent, suggest
+from fracspan.core import InputError, Progress, silent
 from fracspan.core._internal import Displayed
-from fracspan.fem import LoadCase
 
 from ._analysis.analyse import analyse_crack
 from ._analysis.arranging import arranged
 from ._analysis.planning import check_model
 from ._analysis.results import CrackAnalysis
 from ._analysis.validity import analysis_warnings
-from ._building import FixedLoad, FixedModel, apply_load, build_model, is_drawing
+from ._arguments import load_name
+from ._building import FixedModel, apply_load, build_model
+from ._case_arguments import as_loads, as_model, as_redundancy_method
 from ._crack import Crack, crack_for
 from ._curve import KCurve
 from ._growth.found import FoundPath
@@ -29,15 +28,6 @@ from ._redundancy.locations import MapPlaces
 from ._redundancy.protocols import RedundancyMethod
 from ._redundancy.results import Redundancy
 from ._redundancy.store import AnalysisStore, keep_nothing
-
-
-class _Tables(Parameters):
-    """The arguments that may be given as a study's tables."""
-
-    model_config = ConfigDict(title="CrackCase")
-    model: Annotated[Model, Plugin("models")] | None = None
-    loads: dict[str, Annotated[Load, Plugin("loads")]] | None = None
-    redundancy: Annotated[RedundancyMethod, Plugin("redundancy_methods", default="screening")] | None = None
 
 
 class CrackCase(Displayed):
@@ -78,9 +68,9 @@ class CrackCase(Displayed):
         *,
         path: FoundPath | None = None,
     ) -> None:
-        self._model = _as_model(model)
+        self._model = as_model(model)
         self._crack = crack_for(self._model, crack)
-        self._loads = _as_loads(loads, is_fixed=isinstance(self._model, FixedModel))
+        self._loads = as_loads(loads, is_fixed=isinstance(self._model, FixedModel))
         self._analyses: dict[tuple[bool, str], CrackAnalysis] = {}
         self._hot_spots: dict[tuple[str, int], HotSpots] = {}
         self._found = path
@@ -127,9 +117,7 @@ class CrackCase(Displayed):
         if name is None and self._crack.grow is not None:
             name, key = self._crack.grow.load, "crack.grow.load"
         if name is not None:
-            if (known := match_name(name, self._loads)) is None:
-                raise InputError(f"{key}: there is no load {name!r}; {suggest(name, self._loads)}")
-            return known
+            return load_name(name, self._loads, key)
         if len(live := self._live_loads()) != 1:
             raise InputError(f"{key}: name the load that grows the crack, one of {', '.join(self._loads)}")
         return live[0]
@@ -166,7 +154,7 @@ class CrackCase(Displayed):
         """
         if self._crack.path is None and self._crack.start is None:
             return self._from_hot_spot.hot_spots(load, count=count)
-        name = self._growing_load(load, "load" if load else "crack.grow.load")
+        name = self._growing_load(load, "load")
         if (key := (name, count)) not in self._hot_spots:
             self._hot_spots[key] = find_hot_spots(
                 self.uncracked.structure, self._on_uncracked[name], count=count, name=name
@@ -293,15 +281,14 @@ class CrackCase(Displayed):
         AnalysisError
             If the structure is a mechanism, or a load is not in equilibrium.
         """
-        if fields_of is not None and match_name(fields_of, self._loads) is None:
-            raise InputError(f"fields_of: there is no load {fields_of!r}; {suggest(fields_of, self._loads)}")
+        fields_of = None if fields_of is None else load_name(fields_of, self._loads, "fields_of")
         if "_unarranged" not in vars(self):
             self.find_path(progress=progress)
             progress("Meshing", 0.0)
             self.input_warnings()
             progress("Meshing", 1.0)
         first = next((name for name, load in self._unarranged.items() if load.cases), next(iter(self._loads)))
-        key = modulus_slope, match_name(fields_of or first, self._loads) or first
+        key = modulus_slope, fields_of or first
         if key not in self._analyses:
             self._analyses[key] = analyse_crack(
                 self.built,
@@ -371,14 +358,7 @@ class CrackCase(Displayed):
         InputError
             If a key is wrong, or the live load moves or is also a dead load.
         """
-        if isinstance(method, str | Mapping):
-            method = {**({"type": method} if isinstance(method, str) else method), **keys}
-        elif keys:
-            raise InputError(f"{next(iter(keys))}: give it to the method, as in {type(method).__name__}(...)")
-        chosen = _Tables(redundancy=method).redundancy
-        if chosen is None:
-            raise InputError('method: give a redundancy method or its name, such as "screening"')
-        built, model = vars(self).get("built"), self._model
+        chosen, built, model = as_redundancy_method(method, **keys), vars(self).get("built"), self._model
         if (found := self.find_path(progress=progress)) is not None:
             model = AlongPath(model, self._crack, self._plain_crack, found)
         return evaluate_redundancy(
@@ -428,39 +408,3 @@ def assess_redundancy(
         If an argument is wrong.
     """
     return CrackCase(model, crack, loads).redundancy(method, curve=curve, progress=progress)
-
-
-def _as_model(given: Any) -> Model:
-    if isinstance(given, BuiltModel):
-        return FixedModel(given)
-    if isinstance(given, Mapping):
-        given = _Tables(model=given).model
-    if isinstance(given, type) or not callable(getattr(given, "build", None)):
-        raise InputError(f"model: give a model such as Plate(...), a Sketch or a BuiltModel, not {_kind(given)}")
-    model: Model = FixedModel(given.build()) if is_drawing(given) else given
-    return model
-
-
-def _as_loads(given: Any, *, is_fixed: bool) -> dict[str, Load]:
-    if not isinstance(given, Mapping) or not given:
-        raise InputError('loads: give a dict of at least one load by its name, such as {"traffic": load}')
-    loads = {}
-    for name, load in given.items():
-        if not isinstance(name, str) or not name.strip():
-            raise InputError(f"loads: a load's name must be text, not {name!r}")
-        if isinstance(load, LoadCase | AppliedLoad):
-            if not is_fixed:
-                raise InputError(
-                    f"loads.{name}: its node numbers belong to one mesh; give that BuiltModel as the model"
-                )
-            load = FixedLoad(load if isinstance(load, AppliedLoad) else AppliedLoad((load,)))
-        elif isinstance(load, Mapping | str):
-            load = (_Tables(loads={name: load}).loads or {})[name]
-        if isinstance(load, type) or not callable(getattr(load, "apply", None)):
-            raise InputError(f"loads.{name}: give a load, or a dict with its type, not {_kind(load)}")
-        loads[name] = load
-    return loads
-
-
-def _kind(given: Any) -> str:
-    return f"the class {given.__name__}" if isinstance(given, type) else f"a value of type {type(given).__name__}"

@@ -2,6 +2,7 @@ from ._analysis.planning import check_model
 from ._analysis.results import CrackedState, CrackFields
 from ._analysis.traction import EdgeTraction
 from ._analysis.validity import analysis_warnings
+from ._case_arguments import as_redundancy_method
 from ._crack import GirderName, ModelCrack, PathEntry
 from ._flaws.plain import FlawedPlate
 from ._flaws.results import front_columns
@@ -59,6 +60,7 @@ __all__ = [
     "Tip",
     "TipCurves",
     "analysis_warnings",
+    "as_redundancy_method",
     "bends",
     "check_model",
     "collapse_probability",

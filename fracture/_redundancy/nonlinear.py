@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, StrictBool
@@ -13,6 +13,7 @@ from fracspan.core import InputError, Length, Number, Plugin, PositiveNumber, Pr
 
 from .allowance import MeshAllowance
 from .braces import point_joints
+from .checks.capacity import CollapseCapacity
 from .checks.mesh_halving import MeshHalving, default_allowance
 from .checks.plastic_strain import PlasticStrain
 from .checks.ratios import FrangopolCurley, Nchrp406
@@ -103,6 +104,12 @@ class NonlinearRedundancy(RedundancyKeys):
         """The lists of live loads, the checks' too."""
         own = (getattr(check, "live", None) for check in self.checks)
         return (*super().load_sums(), *(names for names in own if isinstance(names, tuple)))
+
+    def _with_capacity(self, *, intact: bool) -> Self:
+        """With the runs to collapse, which a chance of collapse needs whatever the checks."""
+        if not self.checks or any(isinstance(check, CollapseCapacity) for check in self.checks):
+            return self
+        return self.model_copy(update={"checks": (*self.checks, CollapseCapacity(intact=intact))})
 
     def assess(self, site: FractureSite, progress: Progress) -> Redundancy:
         """Run the checks, each with the analyses that it needs."""

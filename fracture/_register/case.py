@@ -12,8 +12,10 @@ import numpy as np
 from fracspan.core import FracspanError, InputError, match_name, suggest
 from fracspan.core._internal import Displayed
 
+from .._arguments import load_name
 from .._building import FixedModel, apply_load
-from .._case import CrackCase, _as_loads, _as_model
+from .._case import CrackCase
+from .._case_arguments import as_loads, as_model
 from .._crack import crack_for
 from .._curve import KCurve
 from .._model import BuiltModel, Load
@@ -73,8 +75,8 @@ class RegisterCase(Displayed):
     """
 
     def __init__(self, model: Any, details: Any, loads: Mapping[str, Any], *, from_model: bool = True) -> None:
-        model = _as_model(model)
-        self._finder, self._loads = finder_of(model), _as_loads(loads, is_fixed=isinstance(model, FixedModel))
+        model = as_model(model)
+        self._finder, self._loads = finder_of(model), as_loads(loads, is_fixed=isinstance(model, FixedModel))
         given, warnings = listed_details(() if details is None else details)
         own, own_warnings = self._finder.own_details() if from_model else ([], [])
         self._listed, self._warnings = _merged(own, given), (*warnings, *own_warnings)
@@ -140,8 +142,8 @@ class RegisterCase(Displayed):
         dead = {name: fixed_in_place(name, apply_load(name, self._loads[name], built)) for name in names}
         live = [name for name in self._loads if name not in dead]
         if traffic_load is None and len(live) != 1:
-            raise InputError(f"traffic.load: name the load that gives the ranges, one of {', '.join(self._loads)}")
-        traffic = live[0] if traffic_load is None else self._load_name(traffic_load, "traffic.load")
+            raise InputError(f"traffic_load: name the load that gives the ranges, one of {', '.join(self._loads)}")
+        traffic = live[0] if traffic_load is None else self._load_name(traffic_load, "traffic_load")
         found, applied = read_stresses(built, list(gauges.values()), (traffic, _crossing(self._loads[traffic])), dead)
         notes = [f"Load {name}: {text}" for name, load in applied.items() for text in load.assumptions]
         if _crossing(self._loads[traffic]) is not self._loads[traffic]:
@@ -228,9 +230,7 @@ class RegisterCase(Displayed):
         return apply_load(name, load, self.built).permanent
 
     def _load_name(self, name: str, key: str) -> str:
-        if (known := match_name(name, self._loads)) is None:
-            raise InputError(f"{key}: there is no load {name!r}; {suggest(name, self._loads)}")
-        return known
+        return load_name(name, self._loads, key)
 
     @contextmanager
     def _in_row(self, name: str) -> Iterator[None]:

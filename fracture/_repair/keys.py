@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fracspan.core import FloatArray, InputError, Length, Parameters, PositiveStress, match_name, suggest
+from fracspan.core import FloatArray, InputError, Length, Parameters, PositiveStress
 
+from .._arguments import load_name
 from .._curve import KCurve
 from .._handbook.curves import LOAD, UNIT_STRESS
 from .._segment_curve import Positions, SegmentCurve
@@ -50,8 +51,7 @@ class CrackRepairKeys(Parameters):
             raise InputError(f"size: the K curve runs from {start:.4g} to {curve.end:.4g} m, and not to {size:g} m")
         if not (self.load or setting.traffic_load) and len(curve.loads) > 1:
             raise InputError(f"load: name the load that grows the crack, one of {', '.join(curve.loads)}")
-        if (load := match_name(self.load or setting.traffic_load or curve.loads[0], curve.loads)) is None:
-            raise InputError(f"load: there is no load {self.load!r}; {suggest(str(self.load), curve.loads)}")
+        load = load_name(self.load or setting.traffic_load or curve.loads[0], curve.loads, "load")
         nominal = nominal_range(curve, load)
         is_unit = setting.case is None and load == LOAD and nominal == UNIT_STRESS
         if self.stress_range is not None:

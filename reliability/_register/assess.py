@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from fracspan.fracture import NominalStresses, RedundancyMethod, RegisterCase
 
 _TASK = "Stresses at the details"
+_GIVEN_AS = {"traffic_load": "traffic.load", "permanent_loads": "life.permanent_loads"}
 _SHARES_OF_HORIZON = np.r_[0, 1 / 200, 1 / 75, 1 / 30, np.arange(1, 16) / 15]
 
 
@@ -116,7 +117,7 @@ def assess_register(
     settings, models = keys.checks or getattr(life, "checks", None) or CodeChecks(), sn_models(case, keys, life)
 
     progress(_TASK, 0.0)
-    stresses = case.stresses(traffic.load, getattr(life, "permanent_loads", None) or None)
+    stresses = _stresses(case, traffic, life)
     cycles = traffic_at_each(traffic, case, stresses, keys.measured_at)
     details = [uncracked_detail(name, case, stresses, model, cycles[name], settings) for name, model in models.items()]
     years = reliability.horizon_years * _SHARES_OF_HORIZON
@@ -126,6 +127,12 @@ def assess_register(
 
     warnings = [*stresses.warnings, *_warnings(details, case, stresses, life)]
     has_collapse = redundancy is not None or collapse.collapse_given_fracture is not None
+    if redundancy is not None and collapse.collapse_given_fracture is not None:
+        warnings.append(
+            "The register takes the chance of collapse as stated, and makes no use of the redundancy method."
+        )
+    elif system and not has_collapse:
+        warnings.append("Without a redundancy method, the register makes no use of the keys of system.")
     if has_collapse:
         dead = stresses.permanent_loads
         details, more = with_collapse(details, case, redundancy, collapse, dead, keys.fractures, progress)
@@ -157,6 +164,16 @@ def assess_register(
         assumptions=tuple(assumptions),
         warnings=tuple(dict.fromkeys(warnings)),
     )
+
+
+def _stresses(case: "RegisterCase", traffic: Traffic, life: object) -> "NominalStresses":
+    try:
+        return case.stresses(traffic.load, getattr(life, "permanent_loads", None) or None)
+    except InputError as error:
+        argument, _, fault = str(error).partition(": ")
+        if argument in _GIVEN_AS:
+            raise InputError(f"{_GIVEN_AS[argument]}: {fault}") from None
+        raise
 
 
 def _ranked(details: Sequence[RankedDetail]) -> list[RankedDetail]:

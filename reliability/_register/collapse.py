@@ -1,6 +1,6 @@
 """The chance that the fracture of each detail brings the structure down."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -30,10 +30,10 @@ def with_collapse(
     """The details, given with the worst first, each with its chance of collapse; and any warnings."""
     if (stated := system.collapse_given_fracture) is not None:
         return [replace(each, collapse_given_fracture=stated, collapse_basis="stated") for each in details], []
-    alone: dict[str, Any] = {"locations": ()}
-    method = {**method, **alone} if isinstance(method, Mapping) else method.model_copy(update=alone)
-    live = str(method.get("live") if isinstance(method, Mapping) else method.live)
-    loads = [case._load_name(live, "redundancy.live"), *dead]
+    method = _for_one_section(method)
+    named = method.named_loads()
+    loads = [*(case._load_name(name, f"redundancy.{key}") for key, name in named.items()), *dead]
+    loads += [case._load_name(name, "redundancy.dead") for name in method.dead or ()]
     broken: dict[str, _Chance] = {}
     warnings: dict[str, None] = {}
 
@@ -67,6 +67,15 @@ def with_collapse(
     ], list(warnings)
 
 
+def _for_one_section(given: Any) -> Any:
+    """The method without other places, and with the capacity that the chance of collapse comes from."""
+    from fracspan.fracture import NonlinearRedundancy
+
+    method: Any = fracture_internal.as_redundancy_method(given)
+    method = method.model_copy(update={"locations": ()})
+    return method._with_capacity(intact=False) if isinstance(method, NonlinearRedundancy) else method
+
+
 def _chance(found: "Redundancy", method: Any, system: System) -> _Chance:
     if found.damaged is not None:
         whole = assess_system(
@@ -75,16 +84,15 @@ def _chance(found: "Redundancy", method: Any, system: System) -> _Chance:
         return whole.collapse_given_fracture, "at most" if whole.is_upper_bound else "analysed"
     if found.verdict == "not redundant":
         return 1.0, "analysed"
-    return _first_yield(found, method, system), "at most"
+    return _first_yield(found, method, system) if found.method == "screening" else 1.0, "at most"
 
 
-def _first_yield(found: "Redundancy", method: Any, system: System) -> float:
+def _first_yield(found: "Redundancy", keys: Any, system: System) -> float:
     """A screening knows no collapse. This is the chance that anything yields or buckles, as if one load did it all."""
-    from fracspan.fracture import Capacity, Screening
+    from fracspan.fracture import Capacity
 
     if not (usages := [each.value for check in found.checks for each in check.criteria if not each.unit]):
         return 1.0
-    keys = Screening(**{k: v for k, v in method.items() if k != "type"}) if isinstance(method, Mapping) else method
     loads = (keys.live_factor * keys.dynamic_factor, system.live_load), (keys.dead_factor, system.dead_load)
     return max(
         fracture_internal.collapse_probability(

@@ -97,6 +97,8 @@ def _grown(
     ends = [text for text in life.warnings if "where the path ends" in text]
     reaches_end = float(life.critical_size[0]) >= 0.999 * curve.end if not curve.tips else bool(ends)
     said = {*stresses.warnings, *own.warnings, *ends}
+    if not stresses.permanent_loads:  # the register says so once for all
+        said |= {text for text in life.warnings if text.startswith("No permanent load")}
     warnings = (*life.warnings, *(chances.warnings if found else ()))
     return DetailCrack(
         curve,
@@ -105,7 +107,5 @@ def _grown(
         table.initial_size.median * (1 if table.flaw else tips),
         float(life.critical_size[0]) * tips,
         reaches_end,
-        tuple(
-            text for text in dict.fromkeys(warnings) if text not in said and not text.startswith("No permanent load")
-        ),
+        tuple(text for text in dict.fromkeys(warnings) if text not in said),
     )

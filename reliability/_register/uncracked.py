@@ -9,7 +9,7 @@ import numpy as np
 from fracspan.core import FloatArray, InputError, match_name, suggest
 
 from .._life.categories import Code, category
-from .._life.code_checks import CodeChecks
+from .._life.code_checks import CodeChecks, require_fitting
 from .._life.fatigue_limit_states import FATIGUE_I, FATIGUE_II
 from .._life.loading import highest_over_equivalent
 from .._life.sn_checks import check_detail
@@ -54,6 +54,10 @@ def sn_models(case: "RegisterCase", keys: RegisterKeys, life: object) -> dict[st
         except InputError as error:
             raise InputError(f"{listed.row}: {str(error).removeprefix('SNModel: ')}") from None
         found[name] = made[known]
+    try:
+        require_fitting(keys.checks or CodeChecks(), [category(name, code) for name in made])
+    except ValueError as error:
+        raise InputError(str(error).replace(" needs", ": this needs", 1)) from None
     return found
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, cast
 
 from fracspan.core import InputError, Progress, match_name
-from fracspan.fracture import CollapseCapacity, CrackCase, NonlinearRedundancy, Redundancy, RedundancyKeys
+from fracspan.fracture import CrackCase, NonlinearRedundancy, Redundancy, RedundancyKeys
 from fracspan.fracture._internal import dead_load_names, sum_name
 
 from ..._display import Display
@@ -33,9 +33,7 @@ def method_of(stage: Stage) -> Any:
     method, system = stage.redundancy, stage.system
     if not isinstance(method, NonlinearRedundancy) or system is None or system.collapse_given_fracture is not None:
         return method
-    if not method.checks or any(isinstance(check, CollapseCapacity) for check in method.checks):
-        return method
-    return method.model_copy(update={"checks": (*method.checks, CollapseCapacity())})
+    return method._with_capacity(intact=True)
 
 
 def check(stage: Stage) -> None:
