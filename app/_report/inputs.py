@@ -14,7 +14,7 @@ _NOT_ENGINEERING = ("title", "display_units", "project", "start_from")
 
 
 @dataclass(frozen=True)
-class InputRow:
+class ShownInput:
     key: str
     text: str
     """As typed; a default in the display's units."""
@@ -22,7 +22,7 @@ class InputRow:
     is_default: bool
 
 
-def input_rows(key: str, value: Any, display: Display, typed: Mapping[str, str | None] | None) -> Iterator[InputRow]:
+def input_rows(key: str, value: Any, display: Display, typed: Mapping[str, str | None] | None) -> Iterator[ShownInput]:
     """The resolved inputs under `key`. Without `typed`, what was a default is not known."""
     return _Rows(display, typed).under(key, value)
 
@@ -43,18 +43,18 @@ class _Rows:
         is_within_given = any(plain[: step.start()] in self._typed for step in re.finditer(r"\.", plain))
         return self._knows_defaults and plain not in self._given and not is_within_given
 
-    def under(self, key: str, value: Any) -> Iterator[InputRow]:
+    def under(self, key: str, value: Any) -> Iterator[ShownInput]:
         is_named = isinstance(value, dict) and "type" not in value and self._as_typed(key) is not None
         if isinstance(value, dict) and "dist" not in value:
             if is_named:  # such as a rolled section, whose dimensions follow
-                yield InputRow(key, str(self._as_typed(key)), self._as_typed(key), False)
+                yield ShownInput(key, str(self._as_typed(key)), self._as_typed(key), False)
             for name, item in value.items():
                 yield from self.under(f"{key}.{name}" if key else name, item)
         elif isinstance(value, list) and any(isinstance(item, dict) for item in value):
             for place, item in enumerate(value, 1):
                 yield from self.under(f"{key}[{place}]", item)
         elif value != []:
-            yield InputRow(key, self._text(key, value), value, self._is_default(key))
+            yield ShownInput(key, self._text(key, value), value, self._is_default(key))
 
     def _text(self, key: str, value: Any) -> str:
         if isinstance(value, dict):
