@@ -14,6 +14,7 @@ from fracspan.core._internal import scratch_folder
 from fracspan.fem._gmsh import gmsh_session
 from fracspan.fem._internal import FileUnits, MeshFile, read_mesh_file
 
+from .coverage import mesh_surfaces
 from .grading import curve_length, grade, grade_from_bends, lay_rows, rough_area
 from .joining import join
 from .redraw import Entity, redraw_in_occ
@@ -166,6 +167,5 @@ def _save(gmsh: Any, groups: dict[str, list[Entity]], target: Path) -> None:
             model.addPhysicalGroup(dimension, tags, name=_OWN + name)
     for name, value in _SAVING.items():  # a script may have changed them
         gmsh.option.setNumber(name, value)
-    model.mesh.clear()
-    model.mesh.generate(2)
+    mesh_surfaces(model)
     gmsh.write(str(target))
