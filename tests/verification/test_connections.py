@@ -82,6 +82,19 @@ def test_tied_faces_bend_as_one_plate(options, pair, tmp_path):
     assert solve(mesh)[1].reactions[:, 2].sum() == pytest.approx(-100)
 
 
+@pytest.mark.parametrize(
+    ("length", "main", "secondary", "across"),
+    [(3000, 5, 7, 3), (3000, 7, 5, 3), (1000, 3, 4, 3), (1000, 8, 11, 3), (3000, 20, 27, 3), (3000, 5, 10, 2)],
+)
+def test_a_plated_cantilever_warns_if_it_bends_too_little(length, main, secondary, across, tmp_path):
+    text = STEEL + plate("A", 10000, (0, 0, 0), (length, 0, 0), (0, 100, 0), (main, 2))
+    text += plate("B", 20000, (0, 0, 8), (length, 0, 0), (0, 100, 0), (secondary, across), 6)
+    text += "*BOUNDARY\nA_START, 1, 6\nB_START, 1, 6\n*TIE, NAME=T\nB_BACK, A_FACE\n"
+    mesh = read(tmp_path, text + step("*DLOAD", "A, P, 0.001"))
+    share = moved(mesh, 10001 + 100 * main)[2] / (0.1 * length**4 / (8 * 2e5 * 100 * 16**3 / 12))
+    assert ["B_BACK on A_FACE" in warning for warning in mesh.warnings] == [True] * bool(share < 0.98)
+
+
 def tee(options=""):
     """A web whose edge stands on the face of a flange, 5 mm above the flange's nodes."""
     text = STEEL + plate("FLANGE", 10000, (0, 0, 0), (2000, 0, 0), (0, 100, 0), (31, 3))

@@ -19,6 +19,8 @@ from .surfaces import element_areas, surface_facets
 _TOLERANCES = {"SURFACETOSURFACE": 0.1, "NODETOSURFACE": 0.05}
 """By default, over the typical diagonal of the main surface's facets."""
 _MOST_TIED_NODES = 50_000
+_MOST_COARSENESS = 2.0
+"""h² / (L t), for elements h on faces that are tied over L and together t thick. They then bend 2 % too little."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +44,7 @@ class TieEquations:
         self._assembly, self._sections, self._length = assembly, sections, units.length
         self._nodes = assembly.nodes * units.length
         self._untied: list[str] = []
+        self._coarse: list[str] = []
         self._count, self._widest_gap = 0, 0.0
         for scope, card in assembly.cards("TIE"):
             card.allow(
@@ -65,7 +68,12 @@ class TieEquations:
             "Some nodes of a *TIE lie too far from its main surface, and stay free; "
             f"raise its POSITION TOLERANCE. {' '.join(self._untied[:5])}"
         )
-        return [text + more] if self._untied else []
+        coarse = (
+            "A *TIE joins faces whose meshes are unlike and coarse, so they may bend too little, by a sixth or more. "
+            f"Refine them, or match their nodes. {' '.join(self._coarse[:5])}"
+        )
+        coarse += f" So it is in {len(self._coarse) - 5} more ties." if len(self._coarse) > 5 else ""
+        return [text + more] * bool(self._untied) + [coarse] * bool(self._coarse)
 
     def _tie(self, scope: Scope, card: Card, row: DataLine) -> None:
         if len(row.fields) != 2:
@@ -84,6 +92,9 @@ class TieEquations:
         tied = self._chosen(scope, card, row, main, nodes, distances)
         self._count += int(tied.sum())
         self._widest_gap = max(self._widest_gap, float(np.linalg.norm(gaps[tied], axis=1).max()))
+        shared = nearest[np.flatnonzero(tied)].tocoo()
+        if not np.isin(shared.col[shared.data > 0.01], shared.col[shared.data > 0.99]).all():  # neither mesh nests
+            self._check_coarseness(row, secondary, main, nodes[tied], simplices.facets[triangles[tied]])
 
         joined = {*nodes[tied].tolist(), *main.nodes.tolist()}
         most = max(map(len, main.facets))
@@ -100,6 +111,26 @@ class TieEquations:
             normal = main.normals[simplices.facets[triangles[index]]]
             bending = np.outer(normal, normal) if normal.any() else np.eye(3)
             self.equations += tie_equations(points, node, source.indices[span], source.data[span], bending, hinge)
+
+    def _check_coarseness(
+        self, row: DataLine, secondary: _Surface, main: _Surface, tied: IntArray, facing: IntArray
+    ) -> None:
+        """Unlike meshes cannot both follow a changing curvature, and the misfit shears the plates."""
+        joined = set(tied.tolist())
+        whole = np.array([k for k, facet in enumerate(secondary.facets) if joined.issuperset(facet)], np.int64)
+        sizes, thickness = [], 0.0
+        for surface, own in ((secondary, whole), (main, np.unique(facing))):
+            if not len(faces := own[surface.depths[own] > 0]):
+                return
+            rings = (self._nodes[surface.facets[face]] for face in faces)
+            sizes.append(np.mean([np.linalg.norm(ring - np.roll(ring, 1, axis=0), axis=1).max() for ring in rings]))
+            thickness += 2 * surface.depths[faces].mean()
+        length = np.linalg.norm(np.ptp(self._nodes[tied], axis=0))
+        if min(max(sizes), length) > (longest := np.sqrt(_MOST_COARSENESS * length * thickness)):
+            self._coarse.append(
+                f"{row.place}: {row.text(0)} on {row.text(1)} has elements of {max(sizes) / self._length:.3g}, "
+                f"and needs {longest / self._length:.3g} or less."
+            )
 
     def _surface(self, scope: Scope, row: DataLine, column: int) -> _Surface:
         facets, elements = surface_facets(self._assembly, scope, row.text(column), row.place)
