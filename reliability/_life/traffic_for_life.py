@@ -50,8 +50,10 @@ def _setting(traffic: Traffic, curve: KCurve | None, known: Iterable[str], loads
     elif (name := match_name(traffic.load, names)) is None:
         raise InputError(f"traffic.load: there is no load {traffic.load!r}; {suggest(traffic.load, names)}")
     load = loads.get(name or "")
-    axles = load.axle_loads() if load is not None and hasattr(load, "axle_loads") else ((), ())
-    return SpectrumSetting(curve, name, *axles)
+    if load is None or not hasattr(load, "axle_loads"):
+        return SpectrumSetting(curve, name)
+    weights, spacings = load.axle_loads()
+    return SpectrumSetting(curve, name, weights, spacings, getattr(load, "factor", 1.0))
 
 
 def _check_peak_load(traffic: Traffic, life: LifeModel | None, setting: SpectrumSetting) -> None:

@@ -46,10 +46,12 @@ class Influence:
     """Whether the response is a multiple of the range of the traffic's load, and not a stress in Pa."""
     source: str = "the influence line"
     table_warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
 
     @property
     def assumptions(self) -> tuple[str, ...]:
-        return ("As a vehicle crosses, K is taken to follow the stress where the crack starts.",) * self.relative
+        follows = ("As a vehicle crosses, K is taken to follow the stress where the crack starts.",) * self.relative
+        return (*follows, *self.notes)
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -201,6 +203,12 @@ class VehicleCrossing(Parameters):
         if lane is None:
             raise InputError(f"lane: the load has no lane {self.lane!r}; {suggest(self.lane or '', lanes)}")
         places = positions.x[np.array(positions.lanes) == lane]
-        values = lanes[lane] / site.range / sum(setting.axle_weights)
+        values = setting.load_factor * lanes[lane] / site.range / sum(setting.axle_weights)
         order = np.argsort(places)
-        return Influence(places[order], values[order], True, f"the model ({lane})")
+        return Influence(places[order], values[order], True, f"the model ({lane})", notes=factor_notes(setting))
+
+
+def factor_notes(setting: SpectrumSetting) -> tuple[str, ...]:
+    """Says that the factor of the traffic's load acts on the vehicles that take its place."""
+    note = f"Every vehicle of the spectrum is multiplied by {setting.load_factor:g}, the factor of {setting.load}."
+    return (note,) * (setting.load_factor != 1)

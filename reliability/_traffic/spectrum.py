@@ -60,6 +60,11 @@ class SpectrumSetting:
     """In N, from the front, where that load is a vehicle."""
     axle_spacings: tuple[float, ...] = ()
     """In m, from each of its axles to the next."""
+    load_factor: float = 1.0
+    """The vehicle's `factor`, such as a girder's distribution factor, which `axle_weights` include.
+
+    A spectrum that puts its own vehicles in the load's place multiplies their weights by it.
+    """
 
 
 class StressSpectrum(Protocol):

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from fracspan.core import Length, Number, Parameters, Probability, Uncertain
 from fracspan.core._internal import FOOT, KIP
 
-from .influence import Influence, VehicleCrossing, Weight
+from .influence import Influence, VehicleCrossing, Weight, factor_notes
 from .spectrum import SingleRange, Spectrum, SpectrumSetting
 
 _HS20_SHARES, _FRONT_SPACING = np.array([1, 4, 4]) / 9, 14 * FOOT
@@ -71,7 +71,8 @@ class _Hs20Shaped(VehicleCrossing):
         # The traffic's load is this truck but for its weight, so its own response serves.
         if (line := self._of_the_load(setting)) is not None:
             return spectrum_of_trucks([Truck(weights=(gross,))], line)
-        return Spectrum(SingleRange(), Uncertain.constant(gross / sum(setting.axle_weights)), relative=True)
+        scale = Uncertain.constant(setting.load_factor * gross / sum(setting.axle_weights))
+        return Spectrum(SingleRange(), scale, relative=True, assumptions=factor_notes(setting))
 
 
 class SchillingTruck(_Hs20Shaped):
