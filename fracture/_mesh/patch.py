@@ -23,6 +23,8 @@ TIP_ELEMENTS = 4
 """How many equal elements lie in a straight line behind a tip that is to be steered."""
 _LEAST_SHAPE = 2e-3
 """Of a triangle: its area over the square of its longest side."""
+_MOST_OVERSIZE = 1.8, 3.6
+"""By how much a face may exceed the size wanted, and stay: in a plate that the crack reaches, and in any other."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +103,8 @@ def too_coarse(surface: Surface, field: SizeField) -> IntArray:
     clear = cdist(centres[near], field.centres) - surface.radii[near, None]
     wanted = (field.sizes + GROWTH * np.maximum(clear - field.radii, 0.0)).min(axis=1)
     in_the_way = (clear < reach).any(axis=1)
-    chosen = in_the_way | (surface.sizes[near] > 1.8 * wanted)
+    is_reached = np.isin(surface.sheets[near], surface.sheets[near[in_the_way]])
+    chosen = in_the_way | (surface.sizes[near] > np.where(is_reached, *_MOST_OVERSIZE) * wanted)
     faces = surface.facets.faces[near[chosen]]
     islands = groups(len(surface.facets.points), np.repeat(faces[:, 0], 3), faces[:, 1:].ravel())[faces[:, 0]]
     return np.asarray(near[chosen][np.isin(islands, islands[in_the_way[chosen]])])

@@ -132,8 +132,11 @@ def triangulate(points: FloatArray, edges: IntArray) -> tuple[IntArray, IntArray
         raise MeshingError("its nodes cannot be joined up") from None
     triangles = np.where(areas_of(framed, triangles)[:, None] < 0, triangles[:, ::-1], triangles)
     fences = edge_keys(*edges.T)
-    for edge in edges[~np.isin(fences, edge_keys(triangles, np.roll(triangles, -1, axis=1)))]:
+    missing = edges[~np.isin(fences, edge_keys(triangles, np.roll(triangles, -1, axis=1)))]
+    for edge in missing:
         _recover(framed, triangles, edge, fences)
+    if len(missing):
+        _restore_delaunay(framed, triangles, fences)
     one, other = _neighbours(triangles, fences) // 3
     regions = groups(len(triangles), one, other)
     fenced = ~np.isin(regions, regions[(triangles >= len(points)).any(axis=1)])
@@ -178,6 +181,25 @@ def _recover(points: FloatArray, triangles: IntArray, edge: IntArray, fences: In
             waiting.append((first, second))
     if edge_keys(edge[0], edge[1]) not in edge_keys(triangles, np.roll(triangles, -1, axis=1)):
         raise MeshingError("it grazes a node that must stay")
+
+
+def _restore_delaunay(points: FloatArray, triangles: IntArray, fences: IntArray) -> None:
+    """Lawson's flips. Recovering a long edge leaves fans of needles, and slivers along a gently curved edge."""
+    places = points[:, 0] + 1j * points[:, 1]
+    for _ in range(_MOST_FLIPS):
+        one, other = _neighbours(triangles, fences)
+        first, second, left = (triangles[one // 3, (one + shift) % 3] for shift in range(3))
+        right = triangles[other // 3, (other + 2) % 3]
+        facing = sum(
+            np.abs(np.angle((places[first] - places[apex]) / (places[second] - places[apex]))) for apex in (left, right)
+        )
+        flipped = np.zeros(len(triangles), bool)
+        for row in np.flatnonzero(facing > np.pi + 1e-6):
+            if not flipped[pair := [one[row] // 3, other[row] // 3]].any():
+                triangles[pair] = [first[row], right[row], left[row]], [second[row], left[row], right[row]]
+                flipped[pair] = True
+        if not flipped.any():
+            break
 
 
 def paired(points: FloatArray, triangles: IntArray, edges: IntArray) -> tuple[IntArray, IntArray]:
