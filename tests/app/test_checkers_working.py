@@ -110,3 +110,13 @@ def test_a_girder_is_followed_from_its_load_to_its_life(tmp_path):
     assert {f"{name}: moment", "dead: self-weight, 200 kN uniform"} <= words
     (label,) = (text for text in words if text.endswith("kN on wheels"))
     assert number(label.removeprefix(f"{name}:")) == pytest.approx(sum(number(row["Force"]) for row in axles), 1e-3)
+
+
+def test_a_locked_in_stress_alone_has_sections_but_nothing_to_draw():
+    model = {"type": "girder", "length": "4 m", "web": {"depth": "400 mm", "thickness": "10 mm"}}
+    model["flange"] = {"width": "200 mm", "thickness": "20 mm"}
+    loads = {"welding": {"type": "residual", "peak": "100 MPa", "tension_width": "30 mm"}}
+    run = fracspan.run({"model": model, "crack": {"max_size": "40 mm"}, "loads": loads})
+    drawings = [each for each in run._shown["structure"].figures if isinstance(each, ScaleDrawing)]
+    assert [each.title for each in drawings] == ["Plan", "Elevation of G1", "Section at the crack"]
+    assert printed(run, "Section properties")[0][0]["A"] == "12,200"

@@ -112,10 +112,14 @@ def peak_table(statics: GirderStatics) -> NumberTable:
         for girder in statics.girders:
             own.append(each := girder.diagrams[place])
             on = (stations > girder.extent[0]) & (stations < girder.extent[1])
-            rows.append([name, girder.name, each.beam_load, *_peaks(np.array([each.shells, each.beam])[..., on])])
+            rows.append(
+                [name, girder.name, round(each.beam_load, 2), *_peaks(np.array([each.shells, each.beam])[..., on])]
+            )
         if len(own) > 1:
             whole = np.sum([[each.shells, each.beam] for each in own], axis=0)
-            rows.append([name, "all", sum(each.beam_load for each in own), *_peaks(whole)[:6], np.nan, np.nan])
+            rows.append(
+                [name, "all", round(sum(each.beam_load for each in own), 2), *_peaks(whole)[:6], np.nan, np.nan]
+            )
     columns = [TableColumn("Load", None), TableColumn("Girder", None), TableColumn("Beam's load", FORCE)]
     columns += [*_paired(("Sagging", "Hogging"), MOMENT), *_paired(("Shear",), FORCE), *_paired(("Deflection",), SIZE)]
     caption = (
@@ -135,7 +139,7 @@ def peak_table(statics: GirderStatics) -> NumberTable:
 
 def _peaks(both: FloatArray) -> list[float]:
     """Sagging, hogging, shear and deflection, each of the shells and of the beam, from (2, 3, stations)."""
-    moment, shear, deflection = both.swapaxes(0, 1)
+    moment, shear, deflection = both[:, 0].round(2), both[:, 1].round(2), both[:, 2].round(8)
     largest = np.take_along_axis(deflection, np.abs(np.nan_to_num(deflection)).argmax(axis=1)[:, None], axis=1)[:, 0]
     sagging, hogging = np.maximum(moment.max(axis=1), 0), np.minimum(moment.min(axis=1), 0)
     if not np.nanmin(hogging) < -0.02 * np.nanmax(sagging):

@@ -40,8 +40,8 @@ def beam_stress_table(statics: GirderStatics, display: Display) -> NumberTable:
             stage_name(statics, each.load, bare_steel=each.bare_steel),
             each.section.state,
             *((each.beam_axial, each.section.area) if has_axial else (np.nan, np.nan)),
-            *(each.beam_moment, each.shell_moment, each.lever, each.section.second_moment),
-            *(each.beam_stress, each.shell_stress),
+            *(round(each.beam_moment, 2), round(each.shell_moment, 2), each.lever, each.section.second_moment),
+            *(round(each.beam_stress, -1), round(each.shell_stress, -1)),
         ]
         for each in statics.stresses
     ]

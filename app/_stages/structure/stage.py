@@ -54,7 +54,7 @@ def compute(stage: Stage, results: Results, progress: Progress) -> StructureResu
     spots = case.hot_spots() if isinstance(case.crack.start, str | int) else None
     notes = case.assumptions(), case.input_warnings()
     statics, standing = models.girder_statics(case.built, analysis), None
-    if drawing.views is not None:
+    if drawing.views is not None and any(load.cases for load in case.applied.values()):
         from .drawings.loads import standing_loads  # needs SciPy, which a study without a model should not wait for
 
         positions = {name: found.position for name, found in analysis.equilibrium.items()}

@@ -31,7 +31,7 @@ def with_working(shown: Presentation, stage: Stage, result: StructureResult, dis
     steps += [equilibrium_table(result), reaction_table(result)]
     if statics.girders and statics.girders[0].diagrams:
         steps += [*diagram_sheets(statics), peak_table(statics), beam_stress_table(statics, display)]
-    else:
+    elif not statics.girders:
         lacking = "Plans and sections to scale need a girder and a roadway." * (views is None)
         steps.append(Listing("Girders", ["Not given"], [[each] for each in (*statics.notes, lacking) if each]))
     start = getattr(getattr(stage.life, "initial_size", None), "median", None)
