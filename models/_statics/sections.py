@@ -154,6 +154,10 @@ class GirderSections:
                 runs[-1] = runs[-1][0], b, runs[-1][2]
             else:
                 runs.append((a, b, (a + b) // 2))
+        # A cut along the skew crosses a square splice bit by bit; the splice is in the middle of that.
+        for (_, b, _), (a, _, _) in pairwise(runs):
+            if length(b, a) < 5 * shortest:
+                edges[[b, a]] = (edges[b] + edges[a]) / 2
         found = [((float(edges[a]), float(edges[b])), row) for a, b, row in runs]
         for (_, a, _), (b, _, _) in pairwise([(0, 0, 0), *runs, (len(stations), 0, 0)]):
             for cracked in (False, True) if length(a, b) > 5 * shortest else ():
