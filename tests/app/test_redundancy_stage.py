@@ -9,6 +9,7 @@ import pytest
 from redundancy_studies import BRIDGE, GIRDER, assess, tables, trials_of
 
 import fracspan
+from fracspan._stages.redundancy.scenes import scenes
 from fracspan.core import InputError
 from fracspan.fracture import CheckResult, Criterion
 
@@ -99,6 +100,10 @@ def test_collapse_under_the_dead_load_is_not_redundant():
     study["loads"]["fixed"]["moment"] = "2000 kN*m"
     found = assess(study, ("fixed",))
     assert (found.verdict, found.damaged.capacity_factor) == ("not redundant", 0)
+    (collapse, *_) = scenes(found)[0].interactive.loads
+    assert collapse.states[0].label == "0% of the fracture"
+    assert 1 < len(collapse.states) <= 10
+    assert np.abs(collapse.states[-1].displacements).max() > 2 * np.abs(collapse.states[0].displacements).max()
     assert 0 < found.damaged.dead_load_share < 1
     assert found.checks[1].criteria[0].value == 1
     assert 0 < found.checks[2].criteria[1].value < 0.02  # of the share of the dead load carried
