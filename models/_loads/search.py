@@ -124,6 +124,8 @@ class Search:
         is_train, step = model.train_gap is not None, stations[1] - stations[0]
         ratio = length_ratio(road, stations, offset)
         wheels = self._line(stations, offset, vehicle.across)
+        # As a tyre feels it. Otherwise round-off chooses among places that are equal only for point loads.
+        wheels = np.interp(stations[:, None] + model.tyre_length * _STRIP, stations, wheels).mean(axis=1)
         wheels = wheels if model.whole_vehicle else np.maximum(wheels, 0)
         across = self._strip(offset) - offset
         strip = self._line(stations, offset, across) if is_train else self.influence.of(stations, offset, across)

@@ -34,7 +34,7 @@ def _condensed(problem: InspectionProblem, lives: SampledLives, count: int, star
     # A history's chance of slipping past frequent, usual and rare inspections, each as a share of all that do.
     misses = [chance_of_miss(lives, problem, start, end, (end - start) / looks) for looks in (60, 20, 6)]
     danger = sum((each / max(float(lives.weights @ each), 1e-300) for each in misses), np.zeros(len(lives)))
-    danger = danger / max(float(danger.max()), 1e-300)
+    danger = danger / (float(danger.max()) or 1.0)
     batches, picks, weights = np.unique(lives.batches), [], []
     for batch in batches:
         which = np.flatnonzero(lives.batches == batch)
