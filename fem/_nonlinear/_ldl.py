@@ -1,8 +1,8 @@
 """Sparse factorisation K = L S Lᵀ, with S = ±1, of a symmetric matrix of 6 by 6 node blocks.
 
-Tangents turn indefinite at a limit point, where CHOLMOD's fast supernodal method stops; PARDISO is for x86 only and
-SuperLU is ten times slower. This is the multifrontal method on SciPy's BLAS, without pivoting. The count of negative
-signs is the count of negative eigenvalues, which tells a stable state from an unstable one.
+Tangents turn indefinite at a limit point, where CHOLMOD's fast supernodal method stops; PARDISO, QDLDL and SuperLU
+are slower (see the benchmarks). This is the multifrontal method on SciPy's BLAS, without pivoting. The count of
+negative signs is the count of negative eigenvalues, which tells a stable state from an unstable one.
 """
 
 from __future__ import annotations
