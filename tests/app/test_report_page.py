@@ -151,3 +151,16 @@ def test_warnings_come_once_and_the_serious_first():
 def test_labels_of_close_marks_are_spread_apart():
     heights = _spread([0.2, 0.5, 0.51, 0.52, 0.99, 1.0], 0.05)
     assert heights == pytest.approx([0.2, 0.46, 0.51, 0.56, 0.95, 1.0])
+
+
+@pytest.mark.parametrize(("toughness", "decides"), [("60 ksi*in^0.5", "toughness"), ("600 ksi*in^0.5", "yield")])
+def test_todays_answer_names_the_input_that_moves_its_margin_more(toughness, decides):
+    def today(toughness, strength=50):
+        collapse = {"yield_strength": f"{strength} ksi", "tensile_strength": f"{1.3 * strength} ksi"}
+        life = STUDY["life"] | {"toughness": toughness, "arrest_toughness": [], "collapse": collapse}
+        found = fracspan.run(STUDY | {"life": life, "reliability": None})
+        return found.life.today.margin, found.answers[0].rests_on
+
+    tougher, stronger = today(f"{1.05 * float(toughness.split()[0])} ksi*in^0.5")[0], today(toughness, 52.5)[0]
+    assert ("toughness" if tougher > stronger else "yield") == decides
+    assert today(toughness)[1].startswith(f"the {decides}")

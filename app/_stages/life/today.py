@@ -127,7 +127,8 @@ def _first_page(table: CrackGrowth, today: CrackToday, display: Display) -> dict
         margin += f" With yielding, it fails at {number_text(today.margin)} times the permanent and peak loads."
     if left_out := _left_out(table):
         margin += f" The study gives no {' and no '.join(left_out)}, so the real margin is less."
-    if today.diagram is not None and (today.load_ratio or 0) > (today.k_ratio or 0):
+    # Short of yield the diagram falls so gently that the toughness moves the margin more.
+    if today.diagram is not None and (today.load_ratio or 0) * (today.margin or 0) > 0.999:
         strength = today.diagram.yield_strength.median
         needed = display.text(strength * (today.load_ratio or 0), STRESS)
         rests_on = f"the yield strength, taken as {display.text(strength, STRESS)}; the net section carries {needed}."
