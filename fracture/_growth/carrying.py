@@ -17,7 +17,7 @@ from .._mesh.facets import Facets
 from .._mesh.patch import RemeshedPatch
 from .._mesh.triangles import locate
 
-_POINTS_PER_EDGE = 32
+_GAUSS_POINTS = 0.5 + np.array([-1, 1]) / np.sqrt(12)
 
 
 def carried(patch: RemeshedPatch, case: LoadCase) -> LoadCase:
@@ -43,11 +43,19 @@ def carried(patch: RemeshedPatch, case: LoadCase) -> LoadCase:
         nodes = nodes if len(nodes) > 2 else np.unique(patch.faces)
         arms = patch.points - patch.points[nodes].mean(axis=0)
         moment = np.sum(change[:, 3:] + np.cross(arms, change[:, :3]), axis=0)
-        turn = np.linalg.lstsq(np.sum(arms[nodes] ** 2) * np.eye(3) - arms[nodes].T @ arms[nodes], moment)[0]
-        excess = change[:, :3].sum(axis=0) / len(nodes) + np.cross(turn, arms[nodes])
+        excess = change[:, :3].sum(axis=0) / len(nodes) + _couple(arms[nodes], np.ones(len(nodes)), moment)[:, :3]
         if np.abs(excess).sum() > 1e-7 * np.abs(change).sum():
             loads.append(NodalLoad(nodes, -excess))
     return replace(case, loads=tuple(loads))
+
+
+def _couple(points: FloatArray, weights: FloatArray, moment: FloatArray) -> FloatArray:
+    """Loads (points, 6) that add up to a moment: forces as of a rigid turn, and moments only about a line of points."""
+    shares = weights[:, None] / weights.sum()
+    arms = points - np.sum(shares * points, axis=0)
+    inertia = np.sum(shares * arms**2) * np.eye(3) - (shares * arms).T @ arms
+    turn = np.linalg.lstsq(inertia, moment, rcond=1e-9)[0]
+    return np.hstack([shares * np.cross(turn, arms), shares * (moment - inertia @ turn)])
 
 
 def change_in_forces(patch: RemeshedPatch, case: LoadCase) -> FloatArray | None:
@@ -95,6 +103,23 @@ def _loaded_edges(patch: RemeshedPatch, load: NodalLoad) -> tuple[IntArray, Bool
     return edges, np.isin(edges, surface.facets.sides[patch.removed]) & ~surface.mesh.locked_edges[edges]
 
 
+def _quadrature(patch: RemeshedPatch, edges: IntArray) -> tuple[IntArray, FloatArray, FloatArray]:
+    """Gauss points between all the nodes, old and new, on old edges: each one's edge, place and share of the length.
+
+    Evenly spaced points would load the small elements at a crack's mouth unevenly.
+    """
+    weights = sparse.csc_array(patch.interpolation)
+    first, second = (weights[:, ends] for ends in patch.surface.facets.edges[edges].T)
+    within = (first + second > 1 - 1e-9).tocoo()
+    places = second[within.row, within.col]
+    order = np.lexsort((places, within.col))
+    which, places = within.col[order], places[order]
+    pieces = np.flatnonzero(which[1:] == which[:-1])
+    widths = np.diff(places)[pieces]
+    shares = places[pieces, None] + widths[:, None] * _GAUSS_POINTS
+    return np.repeat(which[pieces], 2), shares.ravel(), np.repeat(widths / 2, 2)
+
+
 def _on_new_nodes(patch: RemeshedPatch, load: NodalLoad) -> NodalLoad:
     if not _is_moved(patch, load):
         return load
@@ -105,19 +130,22 @@ def _on_new_nodes(patch: RemeshedPatch, load: NodalLoad) -> NodalLoad:
     single = np.setdiff1d(np.intersect1d(load.nodes, np.flatnonzero(patch.dropped)), ends)
     points, sought, values = facets.points[single], facets.points[single], forces[single]
     if renewed.any():
-        shares = np.tile((np.arange(_POINTS_PER_EDGE) + 0.5) / _POINTS_PER_EDGE, len(edges))
-        rows, on = np.arange(len(shares)), np.repeat(edges, _POINTS_PER_EDGE)
-        columns = np.repeat(place.reshape(-1, 2), _POINTS_PER_EDGE, axis=0).T.ravel()
+        which, shares, widths = _quadrature(patch, edges)
+        rows, on, columns = np.arange(len(shares)), edges[which], place.reshape(-1, 2)[which].T.ravel()
         shapes = sparse.csr_array((np.append(1 - shares, shares), (np.tile(rows, 2), columns)))
-        weighted = sparse.diags_array(facets.edge_lengths[on]) @ shapes
-        rows = rows[np.repeat(renewed, _POINTS_PER_EDGE)]
+        weighted = sparse.diags_array(widths * facets.edge_lengths[on]) @ shapes
+        rows = rows[renewed[which]]
         spread = (weighted @ splu(sparse.csc_array(shapes.T @ weighted)).solve(forces[ends]))[rows]
         forces[ends] -= shapes[rows].T @ spread
         points, values = np.vstack([points, shapes[rows] @ facets.points[ends]]), np.vstack([values, spread])
         sought = np.vstack([sought, patch.surface.line_points(on[rows], shares[rows])])
     found = locate(sought, patch.points, patch.faces)
     found = replace(found, weights=np.maximum(found.weights, 0) / np.maximum(found.weights, 0).sum(axis=1)[:, None])
-    values[:, 3:] += np.cross(points - found.at(patch.points), values[:, :3])
+    lost, alone = np.cross(points - (placed := found.at(patch.points)), values[:, :3]), len(single)
+    values[:alone, 3:] += lost[:alone]
+    # A traction moves from the chords to the curve. Moments at its nodes would upset K beside a crack's mouth.
+    if lost[alone:].any():
+        values[alone:] += _couple(placed[alone:], np.linalg.norm(values[alone:, :3], axis=1), lost[alone:].sum(axis=0))
     forces[patch.dropped] = 0.0
     forces = np.vstack([forces, np.zeros((len(patch.points) - len(forces), 6))])
     np.add.at(forces, found.nodes, found.weights[..., None] * values[:, None])
