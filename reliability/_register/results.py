@@ -117,12 +117,13 @@ class RankedDetail:
     def bounds(self) -> tuple[str, ...]:
         """The figures that are only bounds, on the safe side, by their names in `Register.to_frame`."""
         growth, is_remote = self.growth, self.is_exempt or self.pf <= LEAST_PF
+        outlasts = growth is not None and (growth.reaches_end or growth.years >= LONGEST_YEARS)
         found = {
-            "life": self.is_exempt or self.life_years >= LONGEST_YEARS,
+            "life": outlasts if self.keys.crack else self.is_exempt or self.life_years >= LONGEST_YEARS,
             "pf": is_remote,
             "beta": is_remote,
             "critical_size": growth is not None and growth.reaches_end,
-            "growth_life": growth is not None and (growth.reaches_end or growth.years >= LONGEST_YEARS),
+            "growth_life": outlasts,
             "collapse_pf": bool(self.collapse_basis) and (is_remote or self.collapse_basis == "at most"),
         }
         return tuple(name for name, is_bound in found.items() if is_bound)
@@ -218,6 +219,8 @@ def register_columns(register: Register) -> dict[str, list[Any]]:
 
 def _row(detail: RankedDetail, first_range: float) -> dict[str, Any]:
     keys, stress, checks, growth = detail.keys, detail.stress, detail.checks, detail.growth
+    # The codes' lives run until a detail cracks, so they say nothing of one that has.
+    mbe, eurocode = ({}, {}) if keys.crack else (checks.mbe, checks.eurocode)
     stresses = {
         "nominal_range": stress.range,
         "highest_stress": stress.highest,
@@ -240,11 +243,11 @@ def _row(detail: RankedDetail, first_range: float) -> dict[str, Any]:
         "passes_code": detail.passes_code,
         "fatigue_i_ratio": checks.fatigue_i.get("ratio"),
         "fatigue_ii_ratio": checks.fatigue_ii.get("ratio"),
-        "mbe_minimum_life [years]": _at_most(checks.mbe.get("remaining_years", {}).get("minimum")),
-        "mbe_serviceability_index": checks.mbe.get("serviceability_index", {}).get("minimum"),
+        "mbe_minimum_life [years]": _at_most(mbe.get("remaining_years", {}).get("minimum")),
+        "mbe_serviceability_index": mbe.get("serviceability_index", {}).get("minimum"),
         "eurocode_damage": checks.eurocode.get("damage"),
-        "eurocode_life [years]": _at_most(checks.eurocode.get("remaining_years")),
-        "life [years]": _at_most(detail.life_years),
+        "eurocode_life [years]": _at_most(eurocode.get("remaining_years")),
+        "life [years]": _at_most(growth.years if keys.crack and growth else detail.life_years),
         "pf": detail.pf,
         "beta": detail.beta,
         "found_crack [m]": keys.crack,

@@ -59,6 +59,8 @@ def test_a_found_crack_that_is_judged_without_the_dead_load_says_so():
     life = CrackGrowth(initial_size="5 mm", law=ParisLaw(preset="jcss"), toughness="60 MPa*m^0.5")
     found = assess_register(cracked, TRAFFIC, life, samples=256)
     assert found["gusset"].stress.dead > 0
+    columns = found.to_frame().iloc[0]
+    assert columns["life [years]"] == columns["growth_life [years]"] and "mbe_minimum_life [years]" not in columns.dropna()
     assert sum("without dead load" in text for text in found.warnings) == 1
 
 

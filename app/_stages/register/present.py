@@ -48,9 +48,8 @@ def _summary(register: Register) -> dict[str, Any]:
         figures = {
             re.sub(r" \[(\w+)\]", r"_\1", title).lower(): value for title, value in row.items() if value is not None
         }
-        checks = {
-            key: made for key in ("fatigue_i", "fatigue_ii", "mbe", "eurocode") if (made := getattr(detail.checks, key))
-        }
+        codes_made = () if detail.keys.crack else ("fatigue_i", "fatigue_ii", "mbe", "eurocode")
+        checks = {key: made for key in codes_made if (made := getattr(detail.checks, key))}
         notes = {"warnings": list(detail.growth.warnings)} if detail.growth else {}
         return figures | {"bounds": list(detail.bounds)} | checks | notes
 
@@ -127,7 +126,7 @@ def _answers(register: Register, display: Display) -> Iterator[Answer]:
         )
     failing = [each for each in register if not each.passes_code]
     exempt = sum(each.is_exempt for each in register)
-    note = f"{exempt:,} are never in tension, and so are exempt." * bool(exempt)
+    note = f"Never in tension, and so exempt: {exempt:,}." * bool(exempt)
     note += " A cracked detail counts as failing." * any(each.keys.crack for each in register)
     yield Answer(
         "Details that fail the code's check",
