@@ -60,7 +60,9 @@ def test_a_found_crack_that_is_judged_without_the_dead_load_says_so():
     found = assess_register(cracked, TRAFFIC, life, samples=256)
     assert found["gusset"].stress.dead > 0
     columns = found.to_frame().iloc[0]
-    assert columns["life [years]"] == columns["growth_life [years]"] and "mbe_minimum_life [years]" not in columns.dropna()
+    assert (
+        columns["life [years]"] == columns["growth_life [years]"] and "mbe_minimum_life [years]" not in columns.dropna()
+    )
     assert sum("without dead load" in text for text in found.warnings) == 1
 
 
