@@ -4,10 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from fracspan.core import BoolArray, FloatArray, IntArray
+from fracspan.core._internal import connected_groups
 
 from ._beam import beam_geometry, beam_sections
 from ._materials import ConcreteMaterial
@@ -131,7 +130,7 @@ class Members:
     def _hole_edges(self) -> IntArray:
         """The free edges round holes. In a lone flat plate every free edge counts, since all of it is one member."""
         edges, free, folds = self._edges
-        points, loop = self.structure.nodes[edges[free, 0]], _components(edges[free], len(self.structure.nodes))
+        points, loop = self.structure.nodes[edges[free, 0]], connected_groups(len(self.structure.nodes), *edges[free].T)
         loop = np.unique(loop[edges[free, 0]], return_inverse=True)[1]
         low, high = np.full((len(loop), 3), np.inf), np.full((len(loop), 3), -np.inf)
         np.minimum.at(low, loop, points)
@@ -149,7 +148,7 @@ class Members:
             ends = np.column_stack(np.broadcast_arrays(links.masters, links.slaves))
             if {0, 1, 2} <= set(links.dofs):
                 pairs.append(ends[in_cut[ends].all(axis=1)])
-        piece = _components(np.concatenate([*pairs, self._hole_edges]), count)
+        piece = connected_groups(count, *np.concatenate([*pairs, self._hole_edges]).T)
         return np.asarray(piece == piece[node])
 
     def _pieces(
@@ -187,8 +186,3 @@ def _act_together(part: Part, other: Part) -> bool:
         and isinstance(materials[0], ConcreteMaterial) == isinstance(materials[1], ConcreteMaterial)
         and 0.5 < materials[1].modulus / materials[0].modulus < 2
     )
-
-
-def _components(pairs: IntArray, count: int) -> IntArray:
-    graph = sparse.coo_array((np.ones(len(pairs)), (pairs[:, 0], pairs[:, 1])), shape=(count, count))
-    return np.asarray(connected_components(graph, directed=False)[1])

@@ -16,7 +16,6 @@ from ._flaws.table import FlawTable
 from ._flaws.weight_function import WeightFunctionFlaw
 from ._growth.criteria import HoopStress, StrainEnergyDensity, TurningCriterion
 from ._growth.found import FoundPath, PathEnd, PathLine
-from ._growth.hot_spots import HotSpot, HotSpots, find_hot_spots
 from ._growth.keys import CrackStart, Grow
 from ._handbook.bowness_lee import bowness_lee_magnification
 from ._handbook.curves import (
@@ -30,6 +29,7 @@ from ._handbook.curves import (
 )
 from ._handbook.surface import corner_crack_factors, surface_crack_factors, weld_toe_magnification
 from ._handbook.table import TableCurve, curve_of_table
+from ._hot_spots.ranking import HotSpot, HotSpots, find_hot_spots
 from ._load_models.keys import load_model_path
 from ._mesh.cutting import CutStructure, cut
 from ._mesh.refinement import Refined, refine

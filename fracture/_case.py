@@ -20,8 +20,8 @@ from ._case_arguments import as_loads, as_model, as_redundancy_method
 from ._crack import Crack, crack_for
 from ._curve import KCurve
 from ._growth.found import FoundPath
-from ._growth.hot_spots import HotSpots, find_hot_spots
 from ._growth.own_path import AlongPath, for_model, grown, grows, laid_in, outset_of, start_at, table_of
+from ._hot_spots.ranking import HotSpots, find_hot_spots
 from ._model import AppliedLoad, BuiltModel, Load, Model
 from ._redundancy.assessment import evaluate_redundancy
 from ._redundancy.locations import MapPlaces

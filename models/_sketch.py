@@ -10,12 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fracspan.core import FloatArray, InputError
+from fracspan.core._internal import unit
 from fracspan.fem import BeamSection, Concrete, Part, ShellSection, Structure
 from fracspan.fracture import BuiltModel
 
 from ._draft import Draft, SeamPart
 from ._materials import Steel
-from ._meshing.outline import TOLERANCE, CrackLine, Panel, unit
+from ._meshing.outline import TOLERANCE, CrackLine, Panel
 from ._roadway.protocol import BuiltBridge, Lane
 from ._roadway.surfaces import DeckRoadway, crack_point
 

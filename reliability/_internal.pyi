@@ -1,4 +1,4 @@
-from ._life.categories import AnyCategoryName, CategoryName
+from ._life.categories import CategoryName
 from ._life.code_checks import albrecht_index, allowable_range, lrfd_check, moses_life
 from ._life.crack_growth import CrackGrowth
 from ._life.crack_life import CrackGrowthLife, FlawShape
@@ -7,7 +7,6 @@ from ._life.fit_flaws import FlawFit, FlawTests
 from ._life.fit_growth import GrowthFit, GrowthTests
 from ._life.growth_records import read_cycles, read_runouts
 from ._life.sn_life import SNModel
-from ._life.threshold import NO_TAIL_WARNING, abrupt_end
 from ._life.toughness import charpy_toughness
 from ._life.traffic_for_life import build_traffic, check_traffic
 from ._methods.assessment import curve_columns
@@ -27,8 +26,6 @@ from ._traffic.cycles import spectrum_columns
 __all__ = [
     "LEAST_PF",
     "LONGEST_YEARS",
-    "NO_TAIL_WARNING",
-    "AnyCategoryName",
     "CategoryName",
     "CrackGrowth",
     "CrackGrowthLife",
@@ -45,7 +42,6 @@ __all__ = [
     "SNModel",
     "StrainBased",
     "System",
-    "abrupt_end",
     "albrecht_index",
     "allowable_range",
     "build_traffic",

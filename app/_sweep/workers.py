@@ -14,12 +14,12 @@ from functools import partial
 from typing import Any, TypeVar
 
 from fracspan.core import AnalysisError, FracspanError, InputError
+from fracspan.core._internal import process_pool
 
 from .job import Job, Outcome, run_job
 
 _Tag = TypeVar("_Tag")
 
-_THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
 _TRIES = 3
 _ROWS_PER_PROCESS = 50
 """A fresh process now and then returns whatever memory the libraries keep."""
@@ -41,8 +41,7 @@ class _Worker:
 
         if self.executor is None or self.rows >= _ROWS_PER_PROCESS:
             self.stop()
-            one_thread = dict.fromkeys(_THREAD_SETTINGS, "1")
-            self.executor = loky.ProcessPoolExecutor(1, env=one_thread, initializer=_follow, initargs=(os.getpid(),))
+            self.executor = process_pool(1, initializer=_follow, initargs=(os.getpid(),))
         self.rows += 1
         try:
             future: Future[Outcome] = self.executor.submit(partial(run_job, job) if isinstance(job, Job) else job)

@@ -8,6 +8,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import spsolve
 
 from fracspan.core import BoolArray, FloatArray, IntArray
+from fracspan.core._internal import connected_groups
 
 _STOCKY = 40  # width over thickness below which a panel yields before it buckles
 _SMOOTH = np.cos(np.radians(15))
@@ -71,8 +72,7 @@ def free_spans(points: FloatArray, beams: IntArray, held: BoolArray) -> IntArray
     along = points[beams[:, 1]] - points[beams[:, 0]]
     along /= np.linalg.norm(along, axis=1, keepdims=True)
     straight = np.abs(np.einsum("ei,ei->e", along[first], along[second])) > 1 - 1e-6
-    graph = sparse.csr_array((np.ones(straight.sum()), (first[straight], second[straight])), shape=(len(beams),) * 2)
-    return np.asarray(connected_components(graph, directed=False)[1], dtype=np.int64)
+    return connected_groups(len(beams), first[straight], second[straight])
 
 
 def beam_bows(points: FloatArray, beams: IntArray, spans: IntArray, directions: FloatArray) -> FloatArray:

@@ -6,12 +6,13 @@ from typing import Literal
 import numpy as np
 
 from fracspan.core import FloatArray, Length, Progress, silent
+from fracspan.core._internal import connected_groups
 
 from .._case import CrackCase
 from .._curve import KCurve
 from .._handbook.bowness_lee import bowness_lee_magnification
 from .._handbook.toe import faded, long_attachment_warning, maddox_magnification
-from .._solid.plates import ShellTable, components
+from .._solid.plates import ShellTable
 from .._solid.site import FlawSite, find_site
 from .estimates import curve_of, estimate, face_stresses, locked_in, plate_of
 from .keys import FlawKeys, FlawRange, require_case
@@ -88,7 +89,7 @@ def _footprint(shells: ShellTable, site: FlawSite) -> FloatArray:
     """The size of the attachment at the toe, across the flaw and along it."""
     is_attached = np.array([part.member == site.attachment for part in shells.structure.parts])
     rows = np.flatnonzero(is_attached[shells.parts])
-    labels = components(len(shells.structure.nodes), *shells.edges(rows)[0].T)[shells.nodes[rows, 0]]
+    labels = connected_groups(len(shells.structure.nodes), *shells.edges(rows)[0].T)[shells.nodes[rows, 0]]
     nearest = int(np.argmin(np.linalg.norm(shells.corners[rows] - site.origin, axis=2).min(axis=1)))
     corners = site._local(shells.corners[rows[labels == labels[nearest]]].reshape(-1, 3))
     through = shells.thickness[rows[nearest]] * np.abs(site.axes[:2] @ shells.normals[rows[nearest]])

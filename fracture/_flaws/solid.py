@@ -1,7 +1,6 @@
 """The flaw model "solid": each flaw is meshed in a solid block, and a table's sizes are chosen to suit the life."""
 
 import math
-import multiprocessing
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Literal, Self
@@ -10,6 +9,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from fracspan.core import InputError, InputFile, Length, Number, Progress, as_list, silent
+from fracspan.core._internal import spare_cores
 
 from .._case import CrackCase
 from .._curve import KCurve
@@ -169,11 +169,8 @@ class SolidFlaw(BlockKeys):
         return self._residual(case.loads) | {_UNIFORM: ([0.0], [1.0])}
 
     def _workers(self, flaws: int) -> int:
-        import loky
-
-        # A process takes about as long to start as a flaw to solve, and a sweep already fills the cores.
-        is_worker = multiprocessing.parent_process() is not None
-        return self.workers or (1 if is_worker or flaws < 4 else min(int(loky.cpu_count()), 4))
+        # A process takes about as long to start as a flaw to solve.
+        return self.workers or (1 if flaws < 4 else spare_cores(4))
 
     def _table_sizes(self, site: FlawSite, start: FlawRange) -> Iterator[tuple[float, float]]:
         plate, least = FlawedPlate.at(site), 5e-4 * site.thickness

@@ -1,1 +1,1 @@
-"""Where a crack starts, and where it goes."""
+"""The path that a crack finds for itself."""

@@ -8,6 +8,7 @@ from fracspan.core import InputError, Progress
 from .._analysis.arranging import arranged
 from .._building import build_model
 from .._crack import Crack
+from .._hot_spots.ranking import HotSpot
 from .._mesh.chains import place_text
 from .._mesh.crack_mesh import shell_facets
 from .._mesh.plane_mesh import MeshingError
@@ -15,7 +16,6 @@ from .._mesh.surface import Surface
 from .._model import AppliedLoad, BuiltModel, Model
 from .finding import cut_back, find_path
 from .found import FoundPath, read_path
-from .hot_spots import HotSpot
 from .keys import CrackStart, Grow
 from .laying import LaidModel, lay_path
 from .outset import Outset, from_path, from_point

@@ -1,12 +1,11 @@
 """How small the elements must be round a crack, and the mesh refined to those sizes."""
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from fracspan.core import BoolArray, FloatArray, IntArray
+from fracspan.core._internal import connected_groups
 
 from .arcs import LEAST_TURN, MOST_TURN, bends
 from .chains import PathChain, followed
@@ -53,21 +52,51 @@ def graded(
     """
     for _ in range(_MOST_PASSES):
         wanted = np.concatenate([_sizes(mesh, chain, limits[chain.tip], least, element_size) for chain in mesh.chains])
-        facets = mesh.facets
-        lengths = facets.edge_lengths[facets.sides] * ~mesh.locked_edges[facets.sides]
-        longest = lengths.max(axis=1)
+        longest = _free_sides(mesh).max(axis=1)
         near, distance, nearest = _near_path(mesh, _SLACK * growth, longest)
         clear = np.maximum(distance - longest[near] / np.sqrt(2), 0.0)
         coarse = near[longest[near] > _SLACK * (wanted[nearest] + growth * clear)]
         if not len(coarse):
             break
-        # Only the long sides of a slender element are halved, which brings it nearer to a square.
-        edges = np.zeros(len(facets.edges), bool)
-        edges[facets.sides[coarse][lengths[coarse] > 0.55 * longest[coarse, None]]] = True
+        edges = _long_edges(mesh, coarse)
         one, other = _mirrored_edges(mesh)
         edges[one] = edges[other] = edges[one] | edges[other]
         mesh = mesh.split(edges & ~mesh.locked_edges)[0]
     return mesh
+
+
+def graded_about(
+    mesh: CrackMesh,
+    centres: FloatArray,
+    radii: FloatArray | float,
+    sizes: FloatArray | float,
+    growth: float,
+    *,
+    filled: bool = False,
+) -> CrackMesh:
+    """Refine to a size at a radius from each centre, and within that radius if `filled`.
+
+    Elements may be larger by `growth` times their distance from there.
+    """
+    for _ in range(_MOST_PASSES):
+        longest, beyond = _free_sides(mesh).max(axis=1), cdist(mesh.facets.centres, centres) - radii
+        clear = np.maximum((beyond if filled else np.abs(beyond)) - longest[:, None] / np.sqrt(2), 0.0)
+        if not len(coarse := np.flatnonzero(longest > _SLACK * (sizes + growth * clear).min(axis=1))):
+            break
+        mesh = mesh.split(_long_edges(mesh, coarse))[0]
+    return mesh
+
+
+def _free_sides(mesh: CrackMesh) -> FloatArray:
+    """The length of each face's sides; zero for one that may not be split."""
+    return np.asarray(mesh.facets.edge_lengths[mesh.facets.sides] * ~mesh.locked_edges[mesh.facets.sides])
+
+
+def _long_edges(mesh: CrackMesh, faces: IntArray) -> BoolArray:
+    """Only the long sides of a slender element are halved, which brings it nearer to a square."""
+    edges, lengths = np.zeros(len(mesh.facets.edges), bool), _free_sides(mesh)[faces]
+    edges[mesh.facets.sides[faces][lengths > 0.55 * lengths.max(axis=1, keepdims=True)]] = True
+    return edges
 
 
 def _mirrored_edges(mesh: CrackMesh) -> tuple[IntArray, IntArray]:
@@ -126,8 +155,7 @@ def zone_edges(mesh: CrackMesh, budget: int) -> BoolArray:
 
 def _joined_to_path(mesh: CrackMesh, faces: IntArray) -> BoolArray:
     corners = mesh.facets.faces[faces]
-    links = (np.ones(corners.size), (np.repeat(corners[:, 0], 4), corners.ravel()))
-    _, piece = connected_components(sparse.coo_array(links, shape=(len(mesh.facets.points),) * 2), directed=False)
+    piece = connected_groups(len(mesh.facets.points), np.repeat(corners[:, 0], 4), corners.ravel())
     return np.asarray(piece[corners[:, 0]] == piece[mesh.path_nodes[0]])
 
 

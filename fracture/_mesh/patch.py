@@ -10,13 +10,14 @@ from scipy import sparse
 from scipy.spatial.distance import cdist
 
 from fracspan.core import BoolArray, FloatArray, IntArray
+from fracspan.core._internal import connected_groups
 from fracspan.fem import Structure
 
 from .chains import place_text
 from .crack_mesh import as_shells
 from .outline import PatchOutline, SizeField, point_at, reach_of
 from .plane_mesh import GROWTH, MeshingError, areas_of, inner_points, paired, triangulate
-from .surface import Surface, groups
+from .surface import Surface
 from .triangles import flattened, locate
 
 TIP_ELEMENTS = 4
@@ -106,7 +107,7 @@ def too_coarse(surface: Surface, field: SizeField) -> IntArray:
     is_reached = np.isin(surface.sheets[near], surface.sheets[near[in_the_way]])
     chosen = in_the_way | (surface.sizes[near] > np.where(is_reached, *_MOST_OVERSIZE) * wanted)
     faces = surface.facets.faces[near[chosen]]
-    islands = groups(len(surface.facets.points), np.repeat(faces[:, 0], 3), faces[:, 1:].ravel())[faces[:, 0]]
+    islands = connected_groups(len(surface.facets.points), np.repeat(faces[:, 0], 3), faces[:, 1:].ravel())[faces[:, 0]]
     return np.asarray(near[chosen][np.isin(islands, islands[in_the_way[chosen]])])
 
 
@@ -128,7 +129,7 @@ def remesh(
     cracks = [outline.crack_nodes(line, own) for line, own in zip(lines, stations, strict=True)]
     known = np.vstack([surface.facets.points, *outline.points])
     inside = np.isin(surface.joined, removed).all(axis=0)
-    pieces = groups(len(removed), *np.searchsorted(removed, surface.joined[:, inside]))
+    pieces = connected_groups(len(removed), *np.searchsorted(removed, surface.joined[:, inside]))
     meshed = [_mesh_piece(outline, known, removed[pieces == piece], cracks) for piece in range(pieces.max() + 1)]
     nodes, weights = (np.array(each) for each in zip(*outline.sources, strict=True))
     weights = np.where(weights > 1e-9, weights, 0.0)

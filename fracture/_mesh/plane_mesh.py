@@ -8,9 +8,9 @@ from scipy.spatial import Delaunay, KDTree, QhullError
 from scipy.spatial.distance import cdist
 
 from fracspan.core import AnalysisError, BoolArray, FloatArray, IntArray
+from fracspan.core._internal import connected_groups
 
 from .facets import edge_keys
-from .surface import groups
 
 GROWTH = 0.3
 """By how much of their distance elements grow away from small ones."""
@@ -138,7 +138,7 @@ def triangulate(points: FloatArray, edges: IntArray) -> tuple[IntArray, IntArray
     if len(missing):
         _restore_delaunay(framed, triangles, fences)
     one, other = _neighbours(triangles, fences) // 3
-    regions = groups(len(triangles), one, other)
+    regions = connected_groups(len(triangles), one, other)
     fenced = ~np.isin(regions, regions[(triangles >= len(points)).any(axis=1)])
     return triangles[fenced], regions[fenced]
 

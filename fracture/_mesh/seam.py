@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from fracspan.core import BoolArray, FloatArray, IntArray
+from fracspan.core._internal import unit
 
 from .chains import PathChain
 from .facets import FLAT, Facets
@@ -137,10 +138,10 @@ def _strip(facets: Facets, plates: Plates, chain: PathChain, earlier: list[SeamS
     faces = np.take_along_axis(faces, order, axis=1)
     cracked, leaving = faces[:, 0], facets.leaving(edges, faces)
     along = np.diff(facets.points[chain.nodes], axis=0) / lengths[:, None]
-    across = _unit(np.cross(facets.normals(cracked), along))
+    across = unit(np.cross(facets.normals(cracked), along))
     apart = np.sum(leaving[:, :1] * leaving[:, 1:], axis=-1).max(axis=1)
     is_fold = (stems < 0) & (apart > -FLAT)
-    mitre = _facing(_unit(leaving[:, 0] - leaving[:, 1]), across)
+    mitre = _facing(unit(leaving[:, 0] - leaving[:, 1]), across)
     # Between like plates neither has a better claim, so the crack's plane halves the fold.
     across = np.where((is_fold & np.isclose(*plates.thickness[faces[:, :2].T]))[:, None], mitre, across)
     axes = np.stack([along, across, np.cross(along, across)], axis=1)
@@ -167,10 +168,6 @@ def _strip(facets: Facets, plates: Plates, chain: PathChain, earlier: list[SeamS
     at_end = np.flatnonzero((facets.faces == chain.nodes[-1]).any(axis=1))
     cover = np.max(plates.thickness[at_end] / 2, where=np.abs(facets.normals(at_end) @ along[-1]) > 0.5, initial=0.0)
     return SeamStrip(axes, side, lengths, own, faces[:, :2], parting, wedge, float(cover))
-
-
-def _unit(vectors: FloatArray) -> FloatArray:
-    return np.asarray(vectors / np.linalg.norm(vectors, axis=1, keepdims=True))
 
 
 def _facing(vectors: FloatArray, guides: FloatArray) -> FloatArray:

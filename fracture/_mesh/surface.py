@@ -4,11 +4,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial.distance import cdist
 
 from fracspan.core import BoolArray, FloatArray, IntArray
+from fracspan.core._internal import connected_groups
 from fracspan.fem import Structure
 
 from .arcs import MOST_TURN, Arcs, bends
@@ -21,12 +20,6 @@ _CHORDS_IN_ARC = 8
 _LEAST_CORNER = np.radians(3)
 _LEAST_CROSSING = 0.01
 """The sine of the angle below which a crack runs along a line, and does not cross it."""
-
-
-def groups(count: int, first: IntArray, second: IntArray) -> IntArray:
-    """A label for each of `count` things, equal for those that these pairs join."""
-    graph = sparse.coo_array((np.ones(len(first)), (first, second)), shape=(count, count))
-    return np.asarray(connected_components(graph, directed=False)[1], np.int64)
 
 
 @dataclass(frozen=True)
@@ -53,8 +46,8 @@ class Surface:
         """The pairs of faces that run on into each other, shape (2, pairs)."""
         one, other = self.joined
         count = len(facets.faces)
-        self.sheets = groups(count, one, other)
-        sides = groups(
+        self.sheets = connected_groups(count, one, other)
+        sides = connected_groups(
             2 * count, np.append(one, one + count), np.append(other + count * same_way, other + count * ~same_way)
         )
         self.flipped: BoolArray = sides[:count] > sides[count:]
@@ -114,7 +107,7 @@ class Surface:
     def bodies(self) -> IntArray:
         """For each face, a label that is equal for shells that hang together."""
         faces = self.facets.faces
-        return groups(len(self.facets.points), np.repeat(faces[:, 0], 3), faces[:, 1:].ravel())[faces[:, 0]]
+        return connected_groups(len(self.facets.points), np.repeat(faces[:, 0], 3), faces[:, 1:].ravel())[faces[:, 0]]
 
     @cached_property
     def free_edges(self) -> IntArray:
@@ -184,7 +177,7 @@ class Surface:
     def hole_at(self, edge: int) -> IntArray | None:
         """The edges of the hole on which a free edge lies, or None if it is on a plate's outline."""
         facets, free = self.facets, self.free_edges
-        loops = groups(len(facets.points), *facets.edges[free].T)
+        loops = connected_groups(len(facets.points), *facets.edges[free].T)
         rim = free[loops[facets.edges[free, 0]] == loops[facets.edges[edge, 0]]]
         faces, middles = facets.faces_beside(rim)[:, :1], facets.points[facets.edges[rim]].mean(axis=1)
         lengths = facets.edge_lengths[rim]

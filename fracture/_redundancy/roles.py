@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from fracspan.core import BoolArray, FloatArray, IntArray
+from fracspan.core._internal import connected_groups
 from fracspan.fem import Concrete, Part, Steel, Structure
 
 from .._mesh.crack_mesh import shell_facets
@@ -85,8 +85,7 @@ class _Shells:
         first, second = self.first, self.second
         smooth = np.abs(np.sum(self.normals[first] * self.normals[second], axis=1)) > _SMOOTH
         linked = smooth & (kinds[first] == kinds[second])
-        graph = sparse.coo_array((np.ones(linked.sum()), (first[linked], second[linked])), shape=(len(kinds),) * 2)
-        return np.asarray(connected_components(graph, directed=False)[1])
+        return connected_groups(len(kinds), first[linked], second[linked])
 
     def extents(self, groups: IntArray) -> tuple[FloatArray, FloatArray]:
         """The direction in which each group of shells is longest, and its length that way."""

@@ -1,12 +1,12 @@
 """The K curves of several details: side by side, and once for each pair that are mirror images."""
 
 import math
-import multiprocessing
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from fracspan.core import FracspanError, InputError
+from fracspan.core._internal import process_pool, spare_cores
 
 from .._analysis.validity import analysis_warnings
 from .._case import CrackCase
@@ -73,15 +73,13 @@ def _mirrored(curve: KCurve | FracspanError) -> KCurve | FracspanError:
 
 
 def _solved(jobs: Sequence[CurveJob]) -> Iterator[KCurve | FracspanError]:
-    import loky
-
-    # A lone girder is solved before a process has started, and a sweep already fills the cores.
+    # A lone girder is solved before a process has started.
     is_small = sum(hasattr(job.model, "deck") for job in jobs) < _CURVES_FOR_WORKERS
-    workers = 1 if is_small or multiprocessing.parent_process() else min(int(loky.cpu_count()), _MOST_WORKERS)
+    workers = 1 if is_small else spare_cores(_MOST_WORKERS)
     if workers == 1:
         yield from map(_k_curve, jobs)
         return
-    with loky.ProcessPoolExecutor(workers, env=dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")) as pool:
+    with process_pool(workers) as pool:
         yield from pool.map(_k_curve, jobs)
 
 

@@ -10,6 +10,7 @@ from fracspan.core import FloatArray, InputError
 from fracspan.fem import ConcreteMaterial, ShellSection, Structure
 from fracspan.fem import _internal as fem_internal
 
+from .._mesh.chains import place_text
 from .._mesh.crack_mesh import shell_facets
 from .sites import DetailSite
 
@@ -57,8 +58,8 @@ class SectionGauges:
             nodes = structure.nodes[np.unique(self._faces)]
             nearest = nodes[np.linalg.norm(nodes - first, axis=1).argmin()]
             raise InputError(
-                f"the point {_text(first)} is on no steel plate that runs along its direction; the nearest node of "
-                f"one is at {_text(nearest)}"
+                f"the point {place_text(first)} is on no steel plate that runs along its direction; the nearest "
+                f"node of one is at {place_text(nearest)}"
             )
         # Between two rows of nodes, both sides are the same elements.
         sides = sides[:1] if sides[0][0] == sides[-1][0] else sides
@@ -68,7 +69,7 @@ class SectionGauges:
         members = self._members.setdefault(key, fem_internal.Members(structure, part))
         cuts = (members.section(int(self._faces[own, 0]), axis, on_plate) for own, axis, _, _ in sides)
         if not (sections := fem_internal.plainer([each for each in cuts if each])):
-            raise InputError(f"no section of a member crosses its direction at {_text(first)}")
+            raise InputError(f"no section of a member crosses its direction at {place_text(first)}")
         points = site.points + on_plate - first
         middles = points + self._offset[row] * normal
         if sections[0].is_flat:  # a lone plate is the whole beam, so its worse face counts
@@ -120,7 +121,3 @@ def _touching(ends: FloatArray, point: FloatArray, way: FloatArray) -> FloatArra
     runs = np.cumsum(np.r_[0, places[order[1:], 0] > np.maximum.accumulate(places[order, 1])[:-1] + 1e-3])
     own = runs[np.maximum(places[order, 0], -places[order, 1]).argmin()]
     return np.asarray(ends[order[runs == own]].reshape(-1, 3))
-
-
-def _text(point: FloatArray) -> str:
-    return f"({', '.join(f'{value + 0:.4g}' for value in point.round(4))}) m"

@@ -19,9 +19,10 @@ from fracspan.fem._gmsh import gmsh_session
 from .._mesh.chains import place_text
 from .._mesh.crack_mesh import CrackMesh, as_shells, shell_facets, shell_plates
 from .._mesh.facets import Facets
+from .._mesh.grading import graded_about
 from .._model import AppliedLoad, BuiltModel
 from .keys import reading_ranges
-from .remeshing import Remeshed, fronts, gauge_matrix, path_mesh, refined_round
+from .remeshing import Remeshed, fronts, gauge_matrix, path_mesh
 from .room import Obstacles, in_plane
 
 LEAST_LIGAMENT = 0.1
@@ -71,9 +72,9 @@ def drill(
     sharp = [point for chain, _, point in ends if mesh.chains[chain].tip not in tips]
     sizes = [min(radius / _ELEMENTS_IN_RADIUS, hole.room / _ELEMENTS_IN_ROOM) for hole in holes]
     for hole, element in zip(holes, sizes, strict=True):
-        mesh = refined_round(mesh, hole.centre[None], radius + 3 * element, element, _GROWTH)
+        mesh = graded_about(mesh, hole.centre[None], radius + 3 * element, element, _GROWTH)
     if sharp:
-        mesh = refined_round(mesh, np.array(sharp), 0.0, size / _ELEMENTS_BEHIND_TIP, 2 * _GROWTH)
+        mesh = graded_about(mesh, np.array(sharp), 0.0, size / _ELEMENTS_BEHIND_TIP, 2 * _GROWTH)
     model, edges = Remeshed.of(mesh, built.path).cracked(size), []
     for hole, element in zip(holes, sizes, strict=True):
         model, nodes, parts = _with_hole(model, hole, radius, element)

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.spatial.distance import cdist
 
 from fracspan.core import FloatArray, IntArray
 from fracspan.fem import LoadCase, NodalLoad, Settlement, Structure, SurfaceLoad
@@ -20,7 +19,7 @@ from .._mesh.cutting import cut
 from .._model import AppliedLoad, BuiltModel
 from .._path import CrackPath, PathSegment
 
-_SLACK, _MOST_PASSES, _COLUMNS_AT_ONCE = 1.42, 24, 16
+_COLUMNS_AT_ONCE = 16
 
 
 def path_mesh(built: BuiltModel, loads: Iterable[AppliedLoad]) -> CrackMesh:
@@ -32,21 +31,6 @@ def path_mesh(built: BuiltModel, loads: Iterable[AppliedLoad]) -> CrackMesh:
     loaded = [np.zeros(0, np.int64), *(each.nodes for each in actions if isinstance(each, NodalLoad))]
     mesh = mesh.with_loads_at(np.concatenate(loaded))
     return replace(mesh, arcs=Arcs.of(facets, mesh.locked_edges))
-
-
-def refined_round(mesh: CrackMesh, centres: FloatArray, radius: float, size: float, growth: float) -> CrackMesh:
-    """Elements of `size` at `radius` from each centre, larger by `growth` times their distance from that circle."""
-    for _ in range(_MOST_PASSES):
-        facets = mesh.facets
-        lengths = facets.edge_lengths[facets.sides] * ~mesh.locked_edges[facets.sides]
-        longest = lengths.max(axis=1)
-        clear = np.abs(cdist(facets.centres, centres) - radius).min(axis=1) - longest / np.sqrt(2)
-        if not (coarse := longest > _SLACK * (size + growth * np.maximum(clear, 0.0))).any():
-            break
-        edges = np.zeros(len(facets.edges), bool)
-        edges[facets.sides[coarse][lengths[coarse] > 0.55 * longest[coarse, None]]] = True
-        mesh = mesh.split(edges)[0]
-    return mesh
 
 
 def fronts(mesh: CrackMesh, size: float) -> list[tuple[int, int, FloatArray]]:

@@ -21,9 +21,10 @@ from .._case import CrackCase
 from .._curve import KCurve
 from .._mesh.chains import PathChain, place_text
 from .._mesh.crack_mesh import CrackMesh
+from .._mesh.grading import graded_about
 from .._model import AppliedLoad
 from .keys import reading_ranges
-from .remeshing import Remeshed, fronts, path_mesh, refined_round
+from .remeshing import Remeshed, fronts, path_mesh
 from .room import Obstacles, in_plane
 
 _MOST_BOLTS = 400
@@ -93,7 +94,7 @@ def fit_splice(
     built, mesh = case.built, path_mesh(case.built, loads.values())
     lines, warnings = _laid_out(mesh, pattern)
     bolts = np.concatenate([line.bolts for line in lines])
-    mesh = refined_round(mesh, bolts, 0.0, 0.6 * pattern.diameter, _GROWTH)
+    mesh = graded_about(mesh, bolts, 0.0, 0.6 * pattern.diameter, _GROWTH)
     spliced = _spliced(Remeshed.of(mesh, built.path), lines, pattern)[0]
     analysis = analyse_crack(
         replace(built, structure=spliced.structure, path=spliced.path),
@@ -104,7 +105,7 @@ def fit_splice(
         progress=lambda task, share: progress("Solving with the splice", share),
     )
     tips = np.array([point for *_, point in fronts(mesh, pattern.size)])
-    mesh = refined_round(mesh, tips, 0.0, pattern.size / 60, 0.25)
+    mesh = graded_about(mesh, tips, 0.0, pattern.size / 60, 0.25)
     cracked, gauges = _spliced(Remeshed.of(mesh, built.path).cracked(pattern.size), lines, pattern)
     readings, forces = cracked.readings(sparse.vstack(gauges), {name: loads[name] for name in read}), {}
     for name, values in readings.items():

@@ -8,7 +8,7 @@ from typing import Any, get_args
 import numpy as np
 
 from fracspan.core import InputError, Progress, silent
-from fracspan.core._internal import Displayed
+from fracspan.core._internal import Displayed, process_pool
 from fracspan.fem import _internal as fem_internal
 
 from .._model import AppliedLoad, BuiltModel
@@ -265,10 +265,7 @@ class SolidBlock(Displayed):
         for size in sizes:
             self._ellipse(*size)
         if min(workers, len(sizes)) > 1:
-            from loky import ProcessPoolExecutor
-
-            threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
-            with ProcessPoolExecutor(min(workers, len(sizes)), env=threads) as pool:
+            with process_pool(min(workers, len(sizes))) as pool:
                 return _collect(pool.map(self.solve, *zip(*sizes, strict=True)), len(sizes), progress)
         return _collect((self.solve(*size) for size in sizes), len(sizes), progress)
 

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from fracspan.core import AnalysisError, FloatArray
-from fracspan.core._internal import scratch_folder
+from fracspan.core._internal import scratch_folder, unit
 from fracspan.fem._gmsh import gmsh_session
 
 from .keys import FilletWeld
-from .plates import BlockPlate, BlockPlates, arc_middles, outline_loops, turns, unit
+from .plates import BlockPlate, BlockPlates, arc_middles, outline_loops, turns
 from .site import FlawSite
 from .welds import BlockWelds, Fillet
 

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from fracspan.core import AnalysisError, BoolArray, FloatArray, InputError, IntArray, read_bytes, unit_factor
+from fracspan.core._internal import connected_groups, unit
 from fracspan.fem import LoadCase
 from fracspan.fem._files._meshio import read_meshio
 from fracspan.fem._gmsh import gmsh_session
@@ -16,7 +17,7 @@ from fracspan.fem._gmsh import gmsh_session
 from .coupling import Interface
 from .drawing import BOOLEAN_OPTIONS, Pen, Shapes, brep_of, drawing_scale
 from .meshing import BlockShape, mesh_block
-from .plates import BlockPlates, ShellTable, components, edge_keys, outline_loops, turns, unit
+from .plates import BlockPlates, ShellTable, edge_keys, outline_loops, turns
 from .site import FlawSite
 from .submodel import Submodel
 from .surroundings import CondensedShell
@@ -139,7 +140,7 @@ def _from_mesh(pen: Pen, path: Path, length: float) -> Shapes:
     edges = np.stack([triangles, np.roll(triangles, -1, axis=1)], axis=2).reshape(-1, 2)
     first, second = np.argsort(edge_keys(edges)).reshape(-1, 2).T
     flat = np.linalg.norm(unit(areas)[first // 3] - unit(areas)[second // 3], axis=1) < 1e-3
-    labels = components(len(triangles), first[flat] // 3, second[flat] // 3)
+    labels = connected_groups(len(triangles), first[flat] // 3, second[flat] // 3)
     if labels.max() >= _MOST_FACES:
         raise InputError(
             f"the surface of {path.name} has {labels.max() + 1:,} flat faces, and the limit is {_MOST_FACES:,}. Give a "

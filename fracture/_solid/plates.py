@@ -5,25 +5,14 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse import csgraph
 from scipy.spatial import KDTree
 
 from fracspan.core import BoolArray, FloatArray, IntArray
+from fracspan.core._internal import connected_groups, unit
 from fracspan.fem import Material, Part, ShellSection, Structure
 
 _FLAT = np.cos(np.radians(10))
 """Shells that turn by less are drawn as one flat plate, and its mesh is bent to their shape."""
-
-
-def unit(vectors: FloatArray) -> FloatArray:
-    return np.asarray(vectors / np.linalg.norm(vectors, axis=-1, keepdims=True))
-
-
-def components(count: int, first: IntArray, second: IntArray) -> IntArray:
-    """A label for each of `count` things, shared by those that the pairs join."""
-    graph = sparse.coo_array((np.ones(len(first), bool), (first, second)), shape=(count, count))
-    return np.asarray(csgraph.connected_components(graph, directed=False)[1], dtype=np.int64)
 
 
 class ShellTable:
@@ -48,7 +37,7 @@ class ShellTable:
         pairs += [np.broadcast_arrays(each.reference, each.nodes) for each in structure.couplings]
         pairs += [np.broadcast_arrays(e.terms[0][0], [term[0] for term in e.terms]) for e in structure.equations]
         first, second = np.concatenate([np.zeros((2, 0), np.int64), *pairs], axis=1)
-        return components(len(structure.nodes), first, second)
+        return connected_groups(len(structure.nodes), first, second)
 
     def edges(self, rows: IntArray) -> tuple[IntArray, IntArray]:
         """The edges of some shells in their own sense, and the shell of each."""
@@ -66,7 +55,7 @@ class ShellTable:
         while True:
             rows = np.flatnonzero(chosen)
             edges, _ = self.edges(rows)
-            labels = components(len(self.linked), *self.linked[edges].T)[self.linked[self.nodes[:, 0]]]
+            labels = connected_groups(len(self.linked), *self.linked[edges].T)[self.linked[self.nodes[:, 0]]]
             rows = rows[labels[rows] == labels[seed]]
             # Where the cut would touch itself at a node, the solid would have an edge of no thickness.
             cuts = self.cut_edges(rows)
@@ -82,7 +71,7 @@ class ShellTable:
         for own in (rows, *(rows[parallel] for parallel in np.abs(self.normals[rows] @ self.normals[rows].T) > _FLAT)):
             others = self.nodes[own][:, None, :, None]
             sharing = ((others == self.nodes[own][None, :, None, :]) & (others != node)).any(axis=(2, 3))
-            if components(len(own), *np.nonzero(sharing)).max() > 0:
+            if connected_groups(len(own), *np.nonzero(sharing)).max() > 0:
                 return True
         return False
 
@@ -169,7 +158,7 @@ class BlockPlates:
         """Every node of the structure; those of the block lie in their planes."""
         used = np.unique(shells.nodes[rows])
         twins = used[KDTree(self.points[used]).query_pairs(self.tolerance, output_type="ndarray")]
-        labels = components(len(self.points), *twins.T)
+        labels = connected_groups(len(self.points), *twins.T)
         self._first_twin = np.unique(labels, return_index=True)[1][labels]
         self.cuts = shells.cut_edges(rows)
         keys, count = np.unique(edge_keys(shells.edges(rows)[0]), return_counts=True)
@@ -211,7 +200,7 @@ class BlockPlates:
             if self.plane_of[seed] >= 0:
                 continue
             alike = (np.abs(shells.normals[owners] @ shells.normals[seed]) > _FLAT) & (self.plane_of[owners] < 0)
-            labels = components(keys.max() + 1, owners[alike], keys[alike])
+            labels = connected_groups(keys.max() + 1, owners[alike], keys[alike])
             members = rows[labels[rows] == labels[seed]]
             near = np.linalg.norm(shells.corners[members].mean(axis=1) - shells.corners[seed].mean(axis=0), axis=1)
             weights = shells.areas[members] / (1 + (near / (3 * shells.thickness[seed])) ** 4)
@@ -247,7 +236,7 @@ class BlockPlates:
             edges, owners = shells.edges(rows[kinds == kind])
             edges = np.where(sense[owners, None] > 0, edges, edges[:, ::-1])
             _, which, count = np.unique(edge_keys(self._first_twin[edges]), return_inverse=True, return_counts=True)
-            labels = components(len(sense) + len(count), owners, len(sense) + which)[owners]
+            labels = connected_groups(len(sense) + len(count), owners, len(sense) + which)[owners]
             alone = ~np.isin(edge_keys(edges), self._joined)
             tied = (np.bincount(shells.linked)[shells.linked[edges]] > 1).all(axis=1)
             parted = alone & ~tied & (count[which] == 2) & (np.diff(self._first_twin[edges])[:, 0] > 0)

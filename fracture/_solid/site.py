@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fracspan.core import BoolArray, FloatArray, InputError, IntArray
+from fracspan.core._internal import unit
 
+from .._mesh.chains import place_text
 from .._model import BuiltModel
 from .ellipse import Ellipse
 from .keys import FilletWeld, FlawPlace
-from .plates import BlockPlate, BlockPlates, ShellTable, unit
+from .plates import BlockPlate, BlockPlates, ShellTable
 from .welds import BlockWelds, Toe, find_welds
 
 DEEPEST_SHARE = 0.96
@@ -100,7 +102,7 @@ def find_site(
     middle = plate.at_level(point, (plate.low + plate.high) / 2)
     chord = _chord(plates, middle, along)
     if chord is None or (at is not None and np.linalg.norm(middle - at) > thickness + weld.leg):
-        raise InputError(f"the flaw's point {_text(point)} does not lie on the cracked {plate.part.member}")
+        raise InputError(f"the flaw's point {place_text(point)} does not lie on the cracked {plate.part.member}")
     at_edge = min(np.abs(chord)) < 0.05 * thickness
     search = 2 * weld.leg + max(thickness, 0.015)
     found = _nearest_toe(plates, welds, point, along, search, chord)
@@ -124,7 +126,8 @@ def find_site(
         if found is None:
             raise InputError(
                 f'a flaw at the "{place}" needs a weld on the {plate.part.member} that runs along the crack within '
-                f'{search * 1e3:.3g} mm of {_text(point)}, and there is none. Add a detail, or use the place "face"'
+                f"{search * 1e3:.3g} mm of {place_text(point)}, and there is none. "
+                'Add a detail, or use the place "face"'
             )
         toe, run, open_ends = found
         origin, out, away, plate = (
@@ -158,7 +161,9 @@ def find_site(
     if place == "embedded":
         cover = plate.thickness / 2 if at is None else float((origin - at) @ out)
         if cover < 0.01 * plate.thickness:
-            raise InputError(f"the centre {_text(point)} of an embedded flaw must lie inside the {plate.part.member}")
+            raise InputError(
+                f"the centre {place_text(point)} of an embedded flaw must lie inside the {plate.part.member}"
+            )
     axes = np.array([away, np.cross(-out, away), -out])
     span = _chord(plates, origin - out * plate.thickness / 2 + axes[1] * plates.tolerance, axes[1]) or (0.0, 0.0)
     room = span[1] if place == "corner" else min(-span[0], span[1])
@@ -205,17 +210,13 @@ def settle(site: FlawSite, plates: BlockPlates, welds: BlockWelds, weld: FilletW
     return replace(site, origin=origin, axes=np.array([away, np.cross(inward, away), inward])), toe
 
 
-def _text(point: FloatArray) -> str:
-    return "({:.4g}, {:.4g}, {:.4g}) m".format(*point)
-
-
 def _shell_on_path(shells: ShellTable, nodes: IntArray, point: FloatArray) -> tuple[int, FloatArray]:
     """The cracked shell at the path's edge nearest to a point, and the path's direction there."""
     line = shells.structure.nodes[nodes]
     edge = int(np.argmin([np.linalg.norm(_closest(line[at : at + 2], point) - point) for at in range(len(line) - 1)]))
     rows = np.flatnonzero((shells.nodes == nodes[edge]).any(axis=1) & (shells.nodes == nodes[edge + 1]).any(axis=1))
     if not len(rows):
-        raise InputError(f"the crack's path does not follow the edge of a shell at {_text(line[edge])}")
+        raise InputError(f"the crack's path does not follow the edge of a shell at {place_text(line[edge])}")
     partners = (np.abs(shells.normals[rows] @ shells.normals[rows].T) > 0.9).sum(axis=1)
     return int(rows[np.lexsort((shells.thickness[rows], -partners))[0]]), unit(line[edge + 1] - line[edge])
 

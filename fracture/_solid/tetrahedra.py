@@ -5,10 +5,9 @@ from typing import Any
 
 import numpy as np
 import skfem
-from scipy import sparse
-from scipy.sparse import csgraph
 
 from fracspan.core import AnalysisError, BoolArray, FloatArray, IntArray
+from fracspan.core._internal import connected_groups
 
 from .ellipse import Ellipse
 
@@ -163,8 +162,7 @@ def _open(linear: LinearMesh) -> tuple[LinearMesh, IntArray]:
         slots = (10 * np.arange(len(tetrahedra))[:, None, None] + FACES).reshape(-1, 6)
         slots = np.take_along_axis(slots, np.argsort(nodes, axis=1), axis=1)
         pairs = slots[order[1:][joined]].ravel(), slots[order[:-1][joined]].ravel()
-        graph = sparse.coo_array((np.ones(len(pairs[0]), bool), pairs), shape=(10 * len(tetrahedra),) * 2)
-        labels = csgraph.connected_components(graph, directed=False)[1].reshape(-1, 10)
+        labels = connected_groups(10 * len(tetrahedra), *pairs).reshape(-1, 10)
         corners = np.unique(labels[:, :4], return_inverse=True)[1].reshape(-1, 4)
         # scikit-fem knows an edge by its corners, so one that spans a whole gap needs a corner in its middle.
         _, first = np.unique(labels[:, 4:], return_index=True)

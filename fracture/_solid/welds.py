@@ -9,9 +9,10 @@ import numpy as np
 from scipy.spatial import ConvexHull
 
 from fracspan.core import BoolArray, FloatArray, IntArray
+from fracspan.core._internal import unit
 
 from .keys import FilletWeld
-from .plates import BlockPlate, BlockPlates, edge_keys, unit
+from .plates import BlockPlate, BlockPlates, edge_keys
 
 _RANKS = {"flange": 0, "web": 1}
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from fracspan.core import InputError, IntArray
+from fracspan.core._internal import connected_groups
 from fracspan.fem import Equation
 from fracspan.fem._internal import MeshFile
 
@@ -23,7 +24,7 @@ def sewn(mesh: MeshFile, edges: Edges, on_path: IntArray) -> tuple[MeshFile, Int
     slit = pairs[counts > 1]
     if not len(slit):
         return mesh, slit
-    piece = _pieces(slit, len(mesh.nodes))
+    piece = connected_groups(len(mesh.nodes), *slit.T)
     touched = np.isin(piece[slit[:, 0]], piece[twin[on_path]])
     if (open_edges := slit[~touched & ~np.isin(slit, twin[_constrained(mesh)]).any(axis=1)]).size:
         warning = (
@@ -39,13 +40,6 @@ def sewn(mesh: MeshFile, edges: Edges, on_path: IntArray) -> tuple[MeshFile, Int
     return replace(_merged(mesh, target), assumptions=(*mesh.assumptions, note)), slit[touched]
 
 
-def _pieces(pairs: IntArray, count: int) -> IntArray:
-    from scipy.sparse import coo_array, csgraph
-
-    graph = coo_array((np.ones(len(pairs)), (pairs[:, 0], pairs[:, 1])), shape=(count, count))
-    return np.asarray(csgraph.connected_components(graph, directed=False)[1])
-
-
 def _twins(mesh: MeshFile, edges: Edges) -> IntArray:
     """For each node, the first of those at its place on free edges."""
     from scipy.spatial import KDTree
@@ -55,7 +49,7 @@ def _twins(mesh: MeshFile, edges: Edges) -> IntArray:
         return np.arange(len(mesh.nodes))
     gaps, nearest = KDTree(mesh.nodes[rim]).query(mesh.nodes[rim], k=4)
     close = gaps < _WIDEST_GAP * np.minimum(edges.shortest[rim][:, None], edges.shortest[rim[nearest]])
-    group = _pieces(np.column_stack([rim[np.nonzero(close)[0]], rim[nearest[close]]]), len(mesh.nodes))
+    group = connected_groups(len(mesh.nodes), rim[np.nonzero(close)[0]], rim[nearest[close]])
     return np.asarray(np.unique(group, return_index=True)[1][group])
 
 

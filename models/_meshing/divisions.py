@@ -7,9 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from fracspan.core import FloatArray, IntArray
+from fracspan.core._internal import unit
 
 from .faces import Face
-from .outline import TOLERANCE, Panel, distances, unit
+from .outline import TOLERANCE, Panel, distances
 from .strips import Strip
 
 _SAMPLES = np.unique(np.concatenate([np.linspace(0, 1, 65), near := np.geomspace(1e-5, 0.1, 30), 1 - near]))

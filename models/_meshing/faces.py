@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fracspan.core import BoolArray, FloatArray, IntArray
+from fracspan.core._internal import unit
 
 from .network import clusters
-from .outline import TOLERANCE, Panel, unit
+from .outline import TOLERANCE, Panel
 
 _NUDGE = 10 * TOLERANCE
 

@@ -10,12 +10,13 @@ from typing import Any
 import numpy as np
 
 from fracspan.core import FloatArray, IntArray
+from fracspan.core._internal import unit
 from fracspan.fem._gmsh import gmsh_session
 
 from .divisions import Divisions, divide, sources
 from .faces import Face, Ring, find_faces
 from .network import join_lines, piercing_lines
-from .outline import Panel, unit
+from .outline import Panel
 from .strips import Strip
 
 _OPTIONS = {

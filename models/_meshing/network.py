@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fracspan.core import FloatArray, IntArray
+from fracspan.core._internal import connected_groups
 
 from .outline import TOLERANCE, Panel
 
@@ -56,13 +57,10 @@ def piercing_lines(panels: Sequence[Panel]) -> FloatArray:
 
 def clusters(values: FloatArray, radius: float) -> tuple[IntArray, IntArray]:
     """The first row of each group of near-equal rows, and the group of every row."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
     from scipy.spatial import KDTree
 
     pairs = KDTree(values).query_pairs(radius, output_type="ndarray")
-    graph = coo_array((np.ones(len(pairs)), (pairs[:, 0], pairs[:, 1])), shape=(len(values),) * 2)
-    _, first, groups = np.unique(connected_components(graph, directed=False)[1], return_index=True, return_inverse=True)
+    _, first, groups = np.unique(connected_groups(len(values), *pairs.T), return_index=True, return_inverse=True)
     return first, groups
 
 

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from fracspan.core import FloatArray
+from fracspan.core._internal import unit
 
 TOLERANCE = 1e-6
 """Points closer than this, in metres, are one point."""
@@ -72,12 +73,6 @@ class CrackLine:
     points: FloatArray
     size: float
     point_sizes: tuple[float, ...]
-
-
-def unit(vector: FloatArray) -> FloatArray:
-    """The vectors along the last axis, scaled to length one."""
-    scaled: FloatArray = vector / np.linalg.norm(vector, axis=-1, keepdims=True)
-    return scaled
 
 
 def distances(points: FloatArray, lines: FloatArray) -> FloatArray:

@@ -11,8 +11,9 @@ from itertools import pairwise
 import numpy as np
 
 from fracspan.core import FloatArray, InputError
+from fracspan.core._internal import unit
 
-from .outline import TOLERANCE, CrackLine, Panel, distances, unit
+from .outline import TOLERANCE, CrackLine, Panel, distances
 
 _MARGIN = 0.8  # room, in elements, left between a strip and the next edge
 _LEAST_SINE = 0.45  # an edge that meets the crack at a flatter angle cannot close a strip

@@ -6,10 +6,9 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from fracspan.core import FloatArray, IntArray
+from fracspan.core._internal import connected_groups
 from fracspan.fem import Part, Shells, ShellSection, Structure
 
 from .._roadway.protocol import Roadway
@@ -134,8 +133,7 @@ class Survey:
     def pieces(self, shells: IntArray) -> list[IntArray]:
         """The shells, in groups that hang together."""
         faces, count = self.faces[shells], len(self.places)
-        links = coo_array((np.ones(faces.size), (np.repeat(faces[:, 0], 4), faces.ravel())), shape=(count, count))
-        groups = connected_components(links, directed=False)[1][faces[:, 0]]
+        groups = connected_groups(count, np.repeat(faces[:, 0], 4), faces.ravel())[faces[:, 0]]
         return [shells[groups == group] for group in np.unique(groups)]
 
     @cached_property

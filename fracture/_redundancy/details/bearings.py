@@ -3,12 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from fracspan import fem
 from fracspan.core import FloatArray, IntArray
+from fracspan.core._internal import connected_groups
 
 from ..criteria import Criterion, Place
 from ..site import FractureSite
@@ -34,8 +33,7 @@ def _seats(structure: fem.Structure) -> list[_Seat]:
     sides = np.stack([cells, np.roll(cells, 1, axis=1)], axis=2).reshape(-1, 2)
     pairs = KDTree(points[nodes]).query_pairs(_ONE_BEARING, output_type="ndarray")
     pairs = np.vstack([pairs, np.searchsorted(nodes, sides[np.isin(sides, nodes).all(axis=1)])])
-    graph = sparse.coo_array((np.ones(len(pairs)), pairs.T), shape=(len(nodes),) * 2)
-    labels, everywhere, seats = connected_components(graph, directed=False)[1], KDTree(points), []
+    labels, everywhere, seats = connected_groups(len(nodes), *pairs.T), KDTree(points), []
     for held in (nodes[labels == label] for label in np.unique(labels)):
         x, y, z = points[held].mean(axis=0).tolist()
         riding = np.unique(np.concatenate(everywhere.query_ball_point(points[held], 1e-6))).astype(np.int64)

@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from fracspan import fem
 from fracspan.core import BoolArray, FloatArray, InputError, IntArray
+from fracspan.core._internal import connected_groups
 
 from ..._mesh.crack_mesh import shell_facets
 from ..braces import free_spans
@@ -69,8 +68,7 @@ def _plate_ends(site: FractureSite, own: BoolArray, taken: BoolArray) -> _Ends:
     first, second = facets.edges[edges].T
     nodes = np.union1d(first, second)
     lengths = np.bincount(np.append(first, second), np.tile(facets.edge_lengths[edges], 2), count)[nodes]
-    graph = sparse.coo_array((np.ones(len(first)), (first, second)), shape=(count, count))
-    lines = connected_components(graph, directed=False)[1][nodes]
+    lines = connected_groups(count, first, second)[nodes]
     rows = np.flatnonzero(own)
     leaving = [rows[(cells[rows] == node).any(axis=1)] for node in nodes]
     return nodes, leaving, lengths / np.bincount(lines, lengths)[lines] if len(nodes) else np.zeros(0)

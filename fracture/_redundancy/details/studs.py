@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import Polynomial
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from fracspan import fem
 from fracspan.core import BoolArray, FloatArray, InputError, IntArray
+from fracspan.core._internal import connected_groups
 
 from ..._mesh.crack_mesh import shell_facets
 from ..site import FractureSite
@@ -121,8 +121,11 @@ class _Geometry:
         first, second = (meets @ meets.T).nonzero()
         run = run / np.linalg.norm(run, axis=1, keepdims=True)
         straight = np.abs(np.sum(run[first] * run[second], axis=1)) > 0.95
-        graph = sparse.coo_array((np.ones(straight.sum()), (first[straight], second[straight])), (len(beams),) * 2)
-        runs = connected_components(graph, directed=False)[1] if len(beams) else np.zeros(0, dtype=np.int64)
+        runs = (
+            connected_groups(len(beams), first[straight], second[straight])
+            if len(beams)
+            else np.zeros(0, dtype=np.int64)
+        )
         lines = np.append(site.shell_roles.plates, -1 - runs)[cells]
         for line in np.unique(lines):
             yield pairs[lines == line], cells[lines == line]

@@ -15,9 +15,9 @@ from .._analysis.planning import check_size
 from .._mesh.arcs import LEAST_TURN, MOST_TURN, bends
 from .._mesh.chains import place_text
 from .._model import AppliedLoad
-from .hot_spots_mesh import LoadedMesh
-from .hot_spots_sites import CLEAR_OF_FORCES, CORNER, EDGE, END, TOE, SiteMap
-from .hot_spots_stress import CORNER_RADIUS, across_crack, rounding_factor
+from .mesh import LoadedMesh
+from .sites import CLEAR_OF_FORCES, CORNER, EDGE, END, TOE, SiteMap
+from .stress import CORNER_RADIUS, across_crack, rounding_factor
 
 Kind = Literal["edge", "notch", "corner", "toe"]
 _MOST_SPOTS = 100

@@ -9,6 +9,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from fracspan.core import BoolArray, FloatArray, IntArray
+from fracspan.core._internal import unit
 
 from .._mesh.arcs import MOST_TURN
 from .._mesh.crack_mesh import CrackMesh
@@ -85,17 +86,17 @@ class SiteMap:
         count = 4 - self.facets.triangular[face]
         node = faces[face, corner]
         one, other = (
-            _unit(self.facets.points[faces[face, (corner + step) % count]] - self.facets.points[node])
+            unit(self.facets.points[faces[face, (corner + step) % count]] - self.facets.points[node])
             for step in (1, -1)
         )
         angle = np.arccos(np.clip(np.sum(one * other, axis=1), -1, 1))
-        return node, face, angle, _unit(one + other + np.cross(self.normals[face], one - other))
+        return node, face, angle, unit(one + other + np.cross(self.normals[face], one - other))
 
     def _ends(self) -> Sites:
         """Where a line of joints ends or turns, and a plate goes on straight ahead."""
         pairs = self.facets.edges[self._joints]
         pairs = np.concatenate([pairs, pairs[:, ::-1]])
-        ahead = _unit(self.facets.points[pairs[:, 0]] - self.facets.points[pairs[:, 1]])
+        ahead = unit(self.facets.points[pairs[:, 0]] - self.facets.points[pairs[:, 1]])
         node, face, angle, bisector = self._wedges(np.isin(np.arange(len(self.facets.points)), pairs))
         line, wedge = _matches(pairs[:, 0], node)
         inside = np.sum(ahead[line] * bisector[wedge], axis=1) > np.cos(angle[wedge] / 2 + 0.05)
@@ -104,11 +105,11 @@ class SiteMap:
         onward = self.facets.edges[self._lines]
         onward = np.concatenate([onward, onward[:, ::-1]])
         own, other = _matches(pairs[:, 0], onward[:, 0])
-        rays = _unit(self.facets.points[onward[other, 1]] - self.facets.points[onward[other, 0]])
+        rays = unit(self.facets.points[onward[other, 1]] - self.facets.points[onward[other, 0]])
         inside &= ~np.isin(line, own[np.sum(ahead[own] * rays, axis=1) > np.cos(MOST_TURN)])
         line, wedge = line[inside], wedge[inside]
         normals = self.normals[face[wedge]]
-        inwards = _unit(ahead[line] - normals * np.sum(ahead[line] * normals, axis=1, keepdims=True))
+        inwards = unit(ahead[line] - normals * np.sum(ahead[line] * normals, axis=1, keepdims=True))
         return Sites(np.full(len(line), END), pairs[line][:, [0, 0]], face[wedge], inwards, np.zeros(len(line)))
 
     def _corners(self) -> Sites:
@@ -116,7 +117,7 @@ class SiteMap:
         free = np.bincount(self.facets.edges[self.facets.faces_per_edge == 1].ravel(), minlength=count) == 2
         rim = self.facets.edges[self.facets.faces_per_edge == 1]
         rim, away = np.concatenate([rim, rim[:, ::-1]]), np.zeros((count, 3))
-        np.add.at(away, rim[:, 0], _unit(self.facets.points[rim[:, 0]] - self.facets.points[rim[:, 1]]))
+        np.add.at(away, rim[:, 0], unit(self.facets.points[rim[:, 0]] - self.facets.points[rim[:, 1]]))
         node, face, angle, bisector = self._wedges(free)
         filled, any_face = np.bincount(node, angle, count).astype(float), np.zeros(count, np.int64)
         ahead_last = np.argsort(np.sum(bisector * away[node], axis=1), kind="stable")
@@ -124,7 +125,7 @@ class SiteMap:
         free[node[np.abs(np.sum(self.normals[face] * self.normals[any_face[node]], axis=1)) < FLAT]] = False
         corners = np.flatnonzero(free & (filled > np.pi + MOST_TURN))
         nodes = np.column_stack([corners, corners])
-        return Sites(np.full(len(corners), CORNER), nodes, any_face[corners], _unit(away[corners]), filled[corners])
+        return Sites(np.full(len(corners), CORNER), nodes, any_face[corners], unit(away[corners]), filled[corners])
 
     @cached_property
     def near_force(self) -> BoolArray:
@@ -194,7 +195,3 @@ def _matches(first: IntArray, second: IntArray) -> tuple[IntArray, IntArray]:
     )
     found = (one @ other.T).tocoo()
     return found.row, found.col
-
-
-def _unit(vectors: FloatArray) -> FloatArray:
-    return np.asarray(vectors / np.linalg.norm(vectors, axis=-1, keepdims=True))

@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 
 from fracspan.core import FloatArray, IntArray
 
-from .hot_spots_sites import CORNER, EDGE, SiteMap
+from .sites import CORNER, EDGE, SiteMap
 
 TOE_READINGS = {0.5: 1.5, 1.5: -0.5}
 """The distance from the toe in thicknesses, and the factor on the stress there: the IIW's linear extrapolation."""

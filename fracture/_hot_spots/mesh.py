@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.spatial.distance import cdist
 
 from fracspan.core import BoolArray, FloatArray, IntArray
 from fracspan.fem import LoadCase, NodalLoad, Structure, Support, solve_linear
@@ -17,14 +16,13 @@ from .._analysis.condensation import Column
 from .._analysis.traction import EdgeTraction, on_refined_edges
 from .._mesh.arcs import MOST_TURN, Arcs, bends
 from .._mesh.crack_mesh import CrackMesh, as_shells, shell_facets
+from .._mesh.grading import graded_about
 from .._mesh.refinement import Refined
 from .._path import CrackPath
-from .hot_spots_sites import CORNER, EDGE, SiteMap
-from .hot_spots_stress import TOE_READINGS, first_reading, gauges
+from .sites import CORNER, EDGE, SiteMap
+from .stress import TOE_READINGS, first_reading, gauges
 
 _GROWTH = 0.45
-_SLACK = 1.42
-_MOST_PASSES = 16
 _ELEMENTS_IN_RADIUS = 20
 _ELEMENTS_TO_READING = 2.5
 _MOST_VALUES = 40_000_000
@@ -93,18 +91,9 @@ class LoadedMesh:
 
     def refined(self, patches: Sequence[SearchArea]) -> SiteMap:
         """The sites of a mesh that is graded down to the patches."""
-        mesh, centres = self.mesh, np.array([patch.centre for patch in patches])
+        centres = np.array([patch.centre for patch in patches])
         radii, sizes = np.array([(patch.radius, patch.size) for patch in patches]).T
-        for _ in range(_MOST_PASSES):
-            facets = mesh.facets
-            lengths = facets.edge_lengths[facets.sides] * ~mesh.locked_edges[facets.sides]
-            longest = lengths.max(axis=1)
-            clear = np.maximum(cdist(facets.centres, centres) - radii - longest[:, None] / np.sqrt(2), 0.0)
-            if not (coarse := longest > _SLACK * (sizes + _GROWTH * clear).min(axis=1)).any():
-                break
-            edges = np.zeros(len(facets.edges), bool)
-            edges[facets.sides[coarse][lengths[coarse] > 0.55 * longest[coarse, None]]] = True
-            mesh = mesh.split(edges & ~mesh.locked_edges)[0]
+        mesh = graded_about(self.mesh, centres, radii, sizes, _GROWTH, filled=True)
         return SiteMap(mesh, mesh.interpolation @ self._forced > 1 - 1e-9)
 
     def stresses(self, survey: SiteMap, rows: IntArray, positions: Sequence[int]) -> FloatArray:

@@ -1,0 +1,1 @@
+"""Where a crack is likely to start."""
