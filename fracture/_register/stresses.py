@@ -14,6 +14,7 @@ from fracspan.fem import _internal as fem_internal
 
 from .._analysis.equilibrium import check_intended, equilibrium
 from .._analysis.results import StageSolution
+from .._analysis.planning import check_size
 from .._building import apply_load
 from .._curve import KCurve
 from .._model import AppliedLoad, BuiltModel, Load
@@ -92,8 +93,9 @@ def read_stresses(
 ) -> tuple[list[DetailStress], dict[str, AppliedLoad]]:
     """For each gauge, the stresses of its worst reading; and the loads as they were applied."""
     structure, name = built.structure, traffic[0]
+    check_size(structure)
     views = _traffic_by_gauge(built, gauges, *traffic)
-    solver = _Solver(structure, gauges)
+    solver = _Solver(structure, gauges, permanent)
     dead = sum((solver.standing(own, load) for own, load in permanent.items()), np.zeros(solver.weights.shape[0]))
     distinct = {id(load): load for load in views}
     live = {key: solver.each_position(name, load) for key, load in distinct.items()}
@@ -144,8 +146,18 @@ def fixed_in_place(name: str, load: AppliedLoad) -> AppliedLoad:
     return load
 
 
+def _together(load: AppliedLoad, is_bare: bool) -> LoadCase:
+    """All that the load puts on one stage of construction."""
+    return LoadCase(tuple(each for case in load.cases if case.bare_steel == is_bare for each in case.loads), is_bare)
+
+
 class _Solver:
-    def __init__(self, structure: Structure, gauges: Sequence[DetailGauge]) -> None:
+    def __init__(
+        self, structure: Structure, gauges: Sequence[DetailGauge], permanent: Mapping[str, AppliedLoad]
+    ) -> None:
+        # The bare steel goes first, so that its factor and the finished structure's are never in memory together.
+        early = {name: whole for name, load in permanent.items() if (whole := _together(load, True)).loads}
+        self._early = dict(zip(early, solve_linear(structure, list(early.values())), strict=True))
         self._structure, self._finished = structure, _Factored(structure)
         self._reactions = fem_internal.Reactions(structure)
         self.weights = sparse.vstack([gauge.weights for gauge in gauges], format="csr")
@@ -157,10 +169,11 @@ class _Solver:
         check_intended(structure, {name: load})
         for is_bare in {case.bare_steel for case in load.cases}:
             cases = [case for case in load.cases if case.bare_steel == is_bare]
-            whole = LoadCase(tuple(each for case in cases for each in case.loads), is_bare)
-            moved = (
-                solve_linear(structure, [whole])[0].displacements if is_bare else self._finished.displacements(whole)
-            )
+            whole = _together(load, is_bare)
+            if is_bare:
+                moved = (self._early.pop(name, None) or solve_linear(structure, [whole])[0]).displacements
+            else:
+                moved = self._finished.displacements(whole)
             readings += (self.weights @ moved.ravel()) * (self._on_bare_steel | (not is_bare))
             forces = fem_internal.load_vector(structure, whole)
             stages.append(StageSolution(cases, forces, moved.reshape(-1, 6), is_bare))
