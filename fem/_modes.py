@@ -15,6 +15,7 @@ from ._mass import checked_masses
 from ._structure import Structure
 
 _MOST_MODES = 300
+_MOST_BYTES, _FACTOR_BYTES, _MODE_BYTES = 12e9, 2600, 40  # the last two for each unknown
 _DENSE_UP_TO = 120  # unknowns with mass
 
 
@@ -53,7 +54,7 @@ def natural_modes(structure: Structure, masses: FloatArray | None = None, count:
     masses
         In kg at each node, as from `lumped_masses`. By default the elements' own.
     count
-        How many modes, up to 300. A structure with few masses may have fewer.
+        How many modes, up to 300, or fewer above 137,000 nodes. A structure with few masses may have fewer.
 
     Returns
     -------
@@ -62,7 +63,7 @@ def natural_modes(structure: Structure, masses: FloatArray | None = None, count:
     Raises
     ------
     InputError
-        If no mass is free to move.
+        If no mass is free to move, or the modes would not fit in memory.
     MechanismError
         If some part can move without resistance.
 
@@ -83,6 +84,8 @@ def natural_modes(structure: Structure, masses: FloatArray | None = None, count:
     """
     if not 1 <= count <= _MOST_MODES:
         raise InputError(f"count: ask for 1 to {_MOST_MODES} modes, not {count}")
+    if count > (most := max(int((_MOST_BYTES / (6 * len(structure.nodes)) - _FACTOR_BYTES) / _MODE_BYTES), 1)):
+        raise InputError(f"count: {count} modes of so many nodes need over 12 GB; ask for {most}, or coarsen the mesh")
     masses, reduced = checked_masses(structure, masses), reduction(structure)
     roots = np.outer(np.sqrt(masses), [1, 1, 1, 0, 0, 0]).ravel()
     moving = np.flatnonzero(roots * abs(reduced.matrix).sum(axis=1))

@@ -1,4 +1,4 @@
-from ._analysis.planning import check_model
+from ._analysis.planning import check_model, check_results_size
 from ._analysis.results import CrackedState, CrackFields
 from ._analysis.traction import EdgeTraction
 from ._analysis.validity import analysis_warnings
@@ -63,6 +63,7 @@ __all__ = [
     "as_redundancy_method",
     "bends",
     "check_model",
+    "check_results_size",
     "collapse_probability",
     "crack_length",
     "dead_load_names",

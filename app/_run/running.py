@@ -131,6 +131,8 @@ class _Runner:
         for name, lone in studies.items():
             with errors_of_crack(name):
                 cracks[name] = self.run(lone, partial(_report_crack, report, name), shared)
+            if len(cracks) == 1:
+                _check_room(cracks[name], len(studies))
         shown = {"cracks": overview(cracks, shared._shown), **shared._shown}
         reused = [name for name in stages_of(study) if all(name in crack.reused for crack in cracks.values())]
         return assemble(study, self.digests, shown, shared.results, reused, cracks)
@@ -142,6 +144,14 @@ def _presented(stage: Stage, result: Any, given: Results, display: Display) -> P
     if display.system == "SI" or not getattr(shown, "assumptions", ()):
         return shown
     return replace(shown, assumptions=stage.present(result, given, Display()).assumptions)
+
+
+def _check_room(first: Run, cracks: int) -> None:
+    """Each crack has a mesh of its own, so the first shows whether all will fit in memory."""
+    if unknowns := first.summary.get("structure", {}).get("unknowns"):
+        from fracspan.fracture._internal import check_results_size  # a study without a model loads no solver
+
+        check_results_size(unknowns, len(first.summary.get("loads", ())), cracks)
 
 
 def _report_crack(report: Progress, crack: str, task: str, share: float) -> None:

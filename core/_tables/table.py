@@ -26,6 +26,7 @@ from .rows import DataRows
 from .titles import count_unit, names_multiplier, runs_to_thousands, title_factor
 
 _MOST_ROWS_HELD = 2_000_000
+_MOST_CELLS_HELD = 140_000_000  # each takes about 77 bytes
 _TELLING_ROWS = 5000
 _OUT_OF_RANGE = ("inf", "-inf", "+inf")  # as loggers write it
 _YES, _NO = ("1", "1.0", "1,0", "y", "yes", "true"), ("0", "0.0", "0,0", "n", "no", "false")
@@ -311,6 +312,12 @@ class Table:
 
     @cached_property
     def _rows(self) -> list[Row]:
+        most = _MOST_CELLS_HELD // max(self._data.width, 1)
+        if most < _MOST_ROWS_HELD and self._pieces and sum(piece.count("\n") for piece in self._pieces()) > most:
+            raise InputError(
+                f"{self.name} has more than {_MOST_CELLS_HELD:,} cells, the limit for a table of its kind; "
+                "delete the columns that are not needed"
+            )
         rows = list(islice(self._each_row(), _MOST_ROWS_HELD + 1))
         if len(rows) > _MOST_ROWS_HELD:
             raise InputError(f"{self.name} has more than {_MOST_ROWS_HELD:,} rows, the limit for a table of its kind")

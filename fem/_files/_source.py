@@ -10,6 +10,7 @@ from fracspan.core import InputError, read_text
 LARGEST_LABEL = 10**15
 _DEEPEST_INCLUDE = 20
 _MOST_INCLUDES = 10_000
+_LARGEST_DECK = 550_000_000  # bytes, each of which takes up to 21 of memory
 
 
 class Place(NamedTuple):
@@ -40,6 +41,7 @@ class Sources:
         self.files: list[Path] = []
         self._deck = deck
         self._open: list[Path] = []
+        self._size = 0
 
     @contextmanager
     def opened(self, path: Path, asked_at: Place | None) -> Iterator[str]:
@@ -48,6 +50,12 @@ class Sources:
             raise asked_at.error(f"{path.name} includes itself, directly or through other files")
         if asked_at and len(self.files) > _MOST_INCLUDES:
             raise asked_at.error(f"the deck includes more than {_MOST_INCLUDES:,} files")
+        self._size += path.stat().st_size if path.is_file() else 0
+        if self._size > _LARGEST_DECK:
+            raise InputError(
+                f"{self._deck.name} has {self._size / 1e6:,.1f} MB or more with its includes; the limit is "
+                f"{_LARGEST_DECK / 1e6:,.0f} MB. Leave out the parts and steps that the study does not need"
+            )
         self.files.append(path)
         self._open.append(path.resolve())
         yield read_text(path).replace("\xa0", " ").replace("−", "-")

@@ -22,7 +22,7 @@ from .error import has_linked_members
 from .extractor import CrackClosure, Extractor
 from .fields import crack_fields, face_gaps, max_displacements
 from .levels import LoadTable, SolvedLevel, locked_in_forces
-from .planning import Plan, plan_meshes
+from .planning import Plan, check_results_size, check_two_factors, plan_meshes
 from .results import CrackAnalysis, Equilibrium
 from .solution import CrackSolution
 from .statics import read_statics
@@ -84,6 +84,9 @@ def analyse_crack(
     table = LoadTable.of(loads)
     check_intended(model.structure, loads)
     plan = plan_meshes(model, element_size, table.loaded_nodes, min_size)
+    check_results_size(6 * len(model.structure.nodes), len(loads))
+    if modulus_slope := modulus_slope and _has_other_materials(model):
+        check_two_factors(model.structure)
     extractor, columns, levels = extractor or CrackClosure(), table.columns, (plan.coarse, plan.fine)
     face_forces, on_bare_steel = locked_in_forces(levels, table)
     progress(_TASK, 0.15)
@@ -106,7 +109,7 @@ def analyse_crack(
     steps = tip_steps(plan.coarse.seam, tip, plan.avoided)
     found = extrapolate(coarse.solution, fine.solution, steps, extractor)
     slope = None
-    if modulus_slope and _has_other_materials(model):
+    if modulus_slope:
         stiffer = plan.coarse.with_steel_scaled(np.exp(_MODULUS_STEP))
         around = Surroundings(stiffer.mesh, stiffer.in_zone, order=surroundings.factor.order)
         solution = SolvedLevel(stiffer, around, table, around.condense(table.finished), face_forces[0]).solution

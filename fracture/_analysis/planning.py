@@ -17,7 +17,12 @@ from .error import Unseen
 from .levels import Level
 
 MOST_UNKNOWNS = 2_500_000
-_BYTES_PER_UNKNOWN = 4500
+_BYTES_PER_UNKNOWN = 3300
+_MOST_BYTES = 12e9
+_FACTOR_BYTES, _LOAD_BYTES = 2600, 19
+"""For each unknown, while a crack is solved: the factor, and one load's forces and displacements."""
+_MESH_BYTES, _FIELD_BYTES = 190, 6
+"""For each unknown, kept with a crack's results: its own mesh, and one load's fields."""
 _MOST_PATH_EDGES = 1200
 # For models of up to so many shells: how fast elements may grow away from the path, and how many are halved for the
 # finer mesh. A small model can afford more, which takes its error from about 0.5 % to about 0.2 %.
@@ -47,6 +52,26 @@ def check_size(structure: Structure) -> None:
             f"model: its {unknowns:,} unknowns would need about {unknowns * _BYTES_PER_UNKNOWN / 1e9:.0f} GB of "
             f"memory, and the most is {MOST_UNKNOWNS:,}. Make the elements away from the crack "
             f"{np.ceil(10 * np.sqrt(unknowns / MOST_UNKNOWNS)) / 10:g} times as large or more, or model fewer spans"
+        )
+
+
+def check_results_size(unknowns: int, loads: int, cracks: int = 1) -> None:
+    """Refuse a model whose results, which are kept for every load of every crack, would not fit in memory."""
+    size = unknowns * (_FACTOR_BYTES + loads * _LOAD_BYTES + cracks * (_MESH_BYTES + loads * _FIELD_BYTES))
+    if size > _MOST_BYTES:
+        key, what = ("cracks", f"{cracks} cracks") if cracks > 1 else ("loads", f"{loads} loads")
+        raise InputError(
+            f"{key}: {what} on {unknowns:,} unknowns would need about {size / 1e9:.1f} GB of memory, and the most is "
+            f"{_MOST_BYTES / 1e9:.0f} GB. Share them between studies or the rows of a sweep, or coarsen the mesh"
+        )
+
+
+def check_two_factors(structure: Structure) -> None:
+    """Refuse a model too large to be factored again, with another modulus, beside its first factor."""
+    if (unknowns := 6 * len(structure.nodes)) > (most := _MOST_BYTES / (_FACTOR_BYTES + _BYTES_PER_UNKNOWN)):
+        raise InputError(
+            f"model: a varying modulus of steel takes a second factorisation, so it allows {most:,.0f} unknowns, not "
+            f"{unknowns:,}; fix the modulus, or coarsen the mesh"
         )
 
 

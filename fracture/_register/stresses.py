@@ -13,8 +13,8 @@ from fracspan.fem import LoadCase, NodalLoad, Structure, solve_linear
 from fracspan.fem import _internal as fem_internal
 
 from .._analysis.equilibrium import check_intended, equilibrium
-from .._analysis.results import StageSolution
 from .._analysis.planning import check_size
+from .._analysis.results import StageSolution
 from .._building import apply_load
 from .._curve import KCurve
 from .._model import AppliedLoad, BuiltModel, Load
