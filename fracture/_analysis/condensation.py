@@ -78,8 +78,7 @@ class Surroundings:
         self._motion = motion[:, outer]
 
         # Of the whole matrix, only the rows that a settlement can move stay in memory beside the factor.
-        settling = np.concatenate([self._reduction.moved_by_supports(), mesh.supported[own // 6 :].any(axis=1)])
-        self._settling = unknowns_of(np.flatnonzero(settling))
+        self._settling = unknowns_of(np.flatnonzero(self.may_settle(mesh)))
         self._settling_rows = stiffness[self._settling]
         stiffness = upper_triangle(stiffness, self._motion)
         # Without the zone the rest may be loose. Springs on the border hold it, and are taken away again.
@@ -92,6 +91,11 @@ class Surroundings:
             raise self.mechanism(int(dofs[outer[error.unknown]]), mesh) from None
         self._block = self.factor.trailing_block()
         self.border_stiffness = self._block @ self._block.T - np.diag(springs[self._inside :])
+
+    def may_settle(self, mesh: CrackMesh) -> BoolArray:
+        """Whether a settlement can move each node of this mesh or of a finer one."""
+        added = mesh.supported[len(mesh.structure.nodes) :].any(axis=1)
+        return np.concatenate([self._reduction.moved_by_supports(), added])
 
     def mechanism(self, dof: int, mesh: CrackMesh) -> AnalysisError:
         """The error for an unknown, 6 × node + direction, that moves without resistance."""
@@ -216,10 +220,11 @@ class Zone:
         self._added, self._shut = len(added), uncut.shape[1]
         shells = mesh.shells_only(seam.faces[in_zone], mesh.parts[in_zone], seam.nodes)
         beams = parted_beams(mesh.structure.beams.take(mesh.beams_on_path), seam)
-        self._stiffness = fem_internal.stiffness_matrix(
-            replace(shells, beams=beams), bare_steel=surroundings.bare_steel
-        )
-        stiffness = upper_triangle(self._stiffness, self._motion)
+        stiffness = fem_internal.stiffness_matrix(replace(shells, beams=beams), bare_steel=surroundings.bare_steel)
+        settling = surroundings.may_settle(mesh)
+        self._settling = unknowns_of(np.flatnonzero(np.concatenate([settling, settling[seam.nodes]])))
+        self._settling_rows = stiffness[self._settling]
+        stiffness = upper_triangle(stiffness, self._motion)
         self._coupling = stiffness[: self._shut, self._shut :].T
 
         first, size = self._shut - surroundings.border_size, self._shut + (0 if shut else jumps)
@@ -250,7 +255,7 @@ class Zone:
         forces[self._shut + unknowns_of(pairs[pairs >= 0])] = on_twins.reshape(-1, forces.shape[1])
         forces[self._shut :] *= self._parting[:, None]
         for column, settlement in loads.settlements.items():
-            forces[:, column] -= self._motion.T @ (self._stiffness @ self.settled(settlement))
+            forces[:, column] -= self._motion.T @ (self.settled(settlement)[self._settling] @ self._settling_rows)
         return forces
 
     def settled(self, settlement: FloatArray) -> FloatArray:

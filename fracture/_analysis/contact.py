@@ -17,6 +17,7 @@ from .tabulate import Columns
 
 _HATS, _HATS_ELSEWHERE = 12, 6
 """On each surface: of the segment that holds the tip, and of each other line that is open."""
+_STEPS_AT_ONCE = 64
 _SOFTNESS = 1e-8
 """Keeps the flexibility definite where a support leaves a hat nothing to move."""
 
@@ -36,9 +37,9 @@ def with_contact(
     """The segments of these steps with their `contact`. A row has that of the nearest step, once its tip is let go."""
     solution, seam, count = solved.solution, solved.level.seam, len(solved.level.seam.nodes)
     pushes = np.zeros((count, 6, count, 2))
-    pushes[np.arange(count), :, np.arange(count)] = surface_gaps(seam).transpose(0, 2, 1)
-    unit = solve_lower(solution.opening.factor, solved.zone.face_forces(pushes.reshape(6 * count, -1)))
-    del pushes
+    forces = solved.zone.face_forces(surface_gaps(seam).transpose(0, 2, 1).reshape(-1, 2))
+    pushes[np.arange(count), :, np.arange(count)] = forces.reshape(count, 6, 2)
+    unit = solve_lower(solution.opening.factor, pushes.reshape(6 * count, -1))
     pushed = replace(
         solution, opening=replace(solution.opening, substituted=unit), loaded_faces=np.ones(2 * count, bool)
     )
@@ -47,7 +48,9 @@ def with_contact(
         edges, reach = np.array([step.edge for step in steps if step.chain == index]), seam.chains[index].reach
         middles = (reach[edges] + reach[edges + 1]) / 2
         used, rows = np.unique(np.abs(segment.a[:, None] - middles).argmin(axis=1), return_inverse=True)
-        per_push, tables = pushed.closure([TipStep(index, int(edge)) for edge in edges[used]]), []
+        own, tables = [TipStep(index, int(edge)) for edge in edges[used]], []
+        blocks = (own[first : first + _STEPS_AT_ONCE] for first in range(0, len(own), _STEPS_AT_ONCE))
+        per_push = (parts for block in blocks for parts in pushed.closure(block))
         for length, parts in zip(middles[used], per_push, strict=True):
             # Pairs are factored in the order in which they part, so the leading rows are the crack of this length.
             parted = int(np.count_nonzero(solution.opens_at < length))
