@@ -208,6 +208,12 @@ class SNLife:
     def _cycles(self, member: _Member, samples: Samples) -> FloatArray:
         stress = self.stress_per_range * member.stress_ratio * samples[_STRESS_FACTOR]
         line, curve = member.line, member.two_slopes
+        resistance = self._weakest(member, samples)
+        if curve is not None:
+            # A weak detail has a low knee and cut-off too, or one just below the cut-off could never fail.
+            miner_sum = samples[f"{member.key}.miner_sum"]
+            strength = samples[f"{member.key}.strength"] if member.count == 1 else resistance / miner_sum
+            stress, resistance = stress / strength ** (1 / line.slope), miner_sum
         cut_off = self.cut_off or (curve.cut_off if curve else None)
         knee = cut_off if curve is None else max(curve.threshold, cut_off or 0.0)
         above = None if knee is None else knee / stress
@@ -219,7 +225,7 @@ class SNLife:
             at_knee = (curve.threshold / line.stress_range) ** line.slope
             damage = damage + at_knee * (stress / curve.threshold) ** LOWER_SLOPE * np.maximum(below, 0)
         with np.errstate(divide="ignore"):
-            return np.asarray(line.cycles * self._weakest(member, samples) / damage)
+            return np.asarray(line.cycles * resistance / damage)
 
     def _weakest(self, member: _Member, samples: Samples) -> FloatArray:
         """Strength times Miner sum, moved to the same quantile of the least of ``count`` independent ones."""
