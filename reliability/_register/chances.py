@@ -5,13 +5,14 @@ So only those inputs are sampled, and each detail's own strength is integrated e
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from scipy.special import log_ndtr, logsumexp, ndtr, ndtri_exp
 
 from fracspan.core import FloatArray, Uncertain
 
+from .._life.sn_life import SNLife
 from .._methods.assessment import Assessment
 from .._methods.failure_curve import beta_of
 from .._methods.sampling_points import normal_lattice
@@ -23,6 +24,7 @@ _SAMPLES = (1, 256, 1024, 4096)
 _LEAST_SCATTER = 0.02
 """Of ln N. It keeps the integral over Miner's sum smooth for a line without scatter."""
 _MOST_SHARED = 0.98
+_LOG_STRENGTHS = np.linspace(-4.5, 4.5, 91)
 
 
 class SharedInputs:
@@ -64,7 +66,10 @@ class SharedInputs:
         samples |= dict.fromkeys((_STRENGTH, _MINER_SUM), np.ones(count))
         cycles = traffic.cycles(samples, self._years[None]) - traffic.cycles(samples, -self._age)[:, None]
         with np.errstate(divide="ignore", invalid="ignore"):
-            log_damage = np.log(np.nan_to_num(cycles / detail.fatigue.life.lives(samples).cycles))
+            if isinstance(life := detail.fatigue.life, SNLife) and life.members[0].two_slopes:
+                log_damage = _log_strength_needed(life, samples, np.log(cycles))
+            else:
+                log_damage = np.log(np.nan_to_num(cycles / life.lives(samples).cycles))
         if (key := (marginals[_STRENGTH], marginals[_MINER_SUM])) not in self._resistances:
             self._resistances[key] = _resistance(*key)
         return np.asarray(ndtr(np.interp(log_damage, *self._resistances[key], left=-np.inf)))
@@ -76,6 +81,23 @@ class SharedInputs:
         cosines *= min(1.0, math.sqrt(_MOST_SHARED / (cosines @ cosines or 1.0)))
         margins = (self._points @ cosines)[:, None] - beta_of(_known_pf(found, self._years))
         return np.asarray(ndtr(margins / math.sqrt(1 - cosines @ cosines)))
+
+
+def _log_strength_needed(life: SNLife, samples: Mapping[str, FloatArray], log_cycles: FloatArray) -> FloatArray:
+    """On one slope this is ln of the damage. A knee and a cut-off move with the strength, so here it is looked up.
+
+    Miner's sum is then taken to scatter as the strength does, which below the knee is on the safe side.
+    """
+    count, strengths = len(log_cycles), _LOG_STRENGTHS
+    tried = {name: np.repeat(values, len(strengths)) for name, values in samples.items()}
+    lives = life.lives(tried | {_STRENGTH: np.tile(np.exp(strengths), count)}).cycles.reshape(count, -1)
+    needed = np.full(log_cycles.shape, -np.inf)
+    for row, wanted, found in zip(needed, log_cycles, np.log(lives), strict=True):
+        if finite := int(np.isfinite(found).sum()):
+            # Beyond the last finite life, the next strength tried is enough.
+            enough = strengths[min(finite, len(strengths) - 1)]
+            row[:] = np.interp(wanted, found[:finite], strengths[:finite], left=-np.inf, right=enough)
+    return needed
 
 
 def _any_of(chances: FloatArray, count: int) -> FloatArray:
