@@ -61,7 +61,7 @@ def _severity(result: CheckResult) -> tuple[int, float]:
 
 def _is_worse(one: Criterion, other: Criterion) -> bool:
     if one.limit is None:
-        return one.value > other.value if one.unit else False
+        return one.value > other.value and bool(one.unit or one.name.endswith("that have failed"))
     return one.severity > other.severity
 
 
