@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from fracspan.core import FloatArray, InputError, IntArray, match_name, suggest
+from fracspan.core import FloatArray, InputError, IntArray
 from fracspan.core._internal import Displayed
 from fracspan.fem import LoadCase, Resultant, Structure
 from fracspan.fem import _internal as fem_internal
 
-from .._arguments import in_si
+from .._arguments import in_si, load_name
 from .._curve import KCurve
 from .._model import AppliedLoad
 
@@ -182,8 +182,7 @@ class CrackAnalysis(Displayed):
         if self.fields is None:
             raise InputError("this analysis kept no fields; give analyse_crack the argument fields_of")
         kept = [state.load for state in self.fields.states]
-        if (name := match_name(load or max(kept, key=kept.count), self.curve.loads)) is None:
-            raise InputError(f"load: there is no load {load!r}; {suggest(str(load), self.curve.loads)}")
+        name = load_name(load or max(kept, key=kept.count), self.curve.loads, "load")
         states = [state for state in self.fields.states if state.load == name]
         wanted = self.curve.end if a is None else float(in_si(a, "m", "a"))
         state = min(states, key=lambda each: abs(each.length - wanted))

@@ -3,10 +3,11 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from fracspan.core import InputError, match_name, suggest
+from fracspan.core import InputError, match_name
 from fracspan.fem import Gravity
 
 from .._analysis.arranging import arranged
+from .._arguments import load_name
 from .._building import apply_load
 from .._model import AppliedLoad, BuiltModel, Load
 from .keys import PRESENCE, RedundancyKeys, by_key, sum_name
@@ -29,26 +30,20 @@ def dead_load_names(
     keys: RedundancyKeys, loads: Mapping[str, Load], otherwise: Sequence[str] | None = None
 ) -> tuple[str, ...] | None:
     """The dead loads that the keys name, or else `otherwise`. Refuses any load that cannot serve as it is named."""
-    dead = None if keys.dead is None else tuple(_known("dead", name, loads) for name in keys.dead)
+    dead = None if keys.dead is None else tuple(load_name(name, loads, "redundancy.dead") for name in keys.dead)
     if dead is None and otherwise is not None:
-        known = [_known("default_dead", name, loads) for name in otherwise]
+        known = [load_name(name, loads, "default_dead") for name in otherwise]
         live = {match_name(name, loads) for name in by_key("live", keys.live).values()}
         dead = tuple(name for name in known if name not in live)
     if dead and len(set(dead)) < len(dead):
         raise InputError("redundancy.dead: a load is named twice")
     for key, name in keys.named_loads().items():
-        if _known(key, name, loads) in (dead or ()):
+        if load_name(name, loads, f"redundancy.{key}") in (dead or ()):
             raise InputError(f"redundancy.{key}: {name!r} is also a dead load; name another")
     for key, name in (*keys.named_loads().items(), *(("dead", name) for name in dead or ())):
-        if getattr(loads[_known(key, name, loads)], "moving", False):
+        if getattr(loads[load_name(name, loads, f"redundancy.{key}")], "moving", False):
             raise InputError(f"redundancy.{key}: the load {name!r} moves; name one that stands still")
     return dead
-
-
-def _known(key: str, name: str, loads: Mapping[str, Load]) -> str:
-    if (known := match_name(name, loads)) is None:
-        raise InputError(f"redundancy.{key}: there is no load {name!r}; {suggest(name, loads)}")
-    return known
 
 
 def site_loads(
@@ -61,7 +56,9 @@ def site_loads(
     dead = permanent if dead is None else dead
     named = [*keys.named_loads().items(), *(("dead", name) for name in dead)]
     applied = {name: _applied(key, name, loads, built) for key, name in named}
-    found = search_lanes(keys, built, {name: loads[_known(key, name, loads)] for key, name in named if key != "dead"})
+    found = search_lanes(
+        keys, built, {name: loads[load_name(name, loads, f"redundancy.{key}")] for key, name in named if key != "dead"}
+    )
     moved = next(iter(found.values()), {})
     applied |= arranged(built, {name: load for name, load in applied.items() if name not in moved}) | moved
     patterns = [
@@ -126,7 +123,7 @@ def _is_permanent(load: Load, built: BuiltModel) -> bool:
 
 
 def _applied(key: str, name: str, loads: Mapping[str, Load], built: BuiltModel) -> AppliedLoad:
-    applied = apply_load(name, loads[_known(key, name, loads)], built)
+    applied = apply_load(name, loads[load_name(name, loads, f"redundancy.{key}")], built)
     if applied.positions is not None:
         raise InputError(f"redundancy.{key}: the load {name!r} moves; name one that stands still")
     if key != "dead" and (not applied.cases or any(case.bare_steel for case in applied.cases)):
