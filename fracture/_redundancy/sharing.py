@@ -9,8 +9,6 @@ from fracspan.core import BoolArray, FloatArray, IntArray
 from .results import LoadSharing
 from .site import FractureSite
 
-_UP = np.array([0.0, 0.0, 1.0])
-
 
 @dataclass(frozen=True, eq=False)
 class CrossSection:
@@ -65,7 +63,9 @@ def _load_paths(site: FractureSite) -> list[str]:
 def cross_section(site: FractureSite) -> CrossSection | None:
     """The section square to the crack's normal, or None if the crack is not across a level member."""
     structure, normal = site.structure, site.cut.normals[0]
-    if abs(normal @ _UP) > 0.2:
+    # Loads that pull along the member do not say which way is up.
+    up = site.up if abs(normal @ site.up) <= 0.2 else np.array([0.0, 0.0, 1.0])
+    if abs(normal @ up) > 0.2:
         return None
     origin = structure.nodes[site.cut.pairs[0, 0]]
     along = (structure.nodes - origin) @ normal
@@ -83,8 +83,8 @@ def cross_section(site: FractureSite) -> CrossSection | None:
     if not len(cut_nodes):
         return None
     # The highest node is in the deck, if there is one.
-    heights = structure.nodes[cut_nodes, 2]
+    heights = structure.nodes[cut_nodes] @ up
     top = cut_nodes[heights > heights.max() - 1e-6 * site.span]
     pivot = top[np.linalg.norm(structure.nodes[top] - origin, axis=1).argmin()]
-    axis = np.cross(normal, _UP)
+    axis = np.cross(normal, up)
     return CrossSection(site, beyond, rows, int(pivot), axis / np.linalg.norm(axis))

@@ -212,6 +212,10 @@ def cross_slope(site: FractureSite, change: FloatArray) -> float | None:
     if not len(nodes):
         return None
     offsets = structure.nodes[nodes] - structure.nodes[site.cut.pairs[0, 0]]
-    distance, across = np.abs(offsets @ normal), offsets @ np.cross(normal, [0.0, 0.0, 1.0])
+    distance, across = np.abs(offsets @ normal), offsets @ np.cross(normal, site.up)
     near = distance <= max(0.04 * site.span, np.quantile(distance, 0.05))
-    return abs(float(np.polyfit(across[near], change[nodes[near], 2], 1)[0])) if np.ptp(across[near]) > 0 else None
+    return (
+        abs(float(np.polyfit(across[near], change[nodes[near], :3] @ site.up, 1)[0]))
+        if np.ptp(across[near]) > 0
+        else None
+    )

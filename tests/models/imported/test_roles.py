@@ -9,9 +9,11 @@ from deck_samples import STEEL, build, point, step
 from redundancy_studies import BRIDGE, assess, site_of, tables, trials_of
 
 from fracspan.core import InputError
+from fracspan.fracture._redundancy.checks.aashto import cross_slope
 from fracspan.fracture._redundancy.checks.ratios import first_yield
 from fracspan.fracture._redundancy.nonlinear import _slab_warnings
 from fracspan.fracture._redundancy.roles import shell_roles
+from fracspan.fracture._redundancy.sharing import cross_section
 
 PLAIN = {name: name for name in ("bottom_flange", "top_flange", "web", "stiffener", "rib", "gusset", "slab")}
 SHORT = dict(zip(PLAIN, ("BF", "TF", "W", "S", "R", "G", "D"), strict=True))
@@ -186,3 +188,14 @@ def test_gravity_on_a_part_of_a_deck_is_never_live_without_a_word(tmp_path):
     study = girder(tmp_path, steps=step("*DLOAD", "1, GRAV, 9810., 0, 0, -1", "*CLOAD", "30, 3, -1000."))
     study["loads"] = {"live": {"type": "file"}}
     assert "'live' holds part of the structure's own weight" in " ".join(site_of(study, None).warnings)
+
+
+@pytest.mark.parametrize("turned", [False, True])
+def test_cross_slope_and_the_moments_of_load_paths_go_by_the_way_up(tmp_path, turned):
+    site = site_of(girder(tmp_path, slab=True, turned=turned, sections=[CONCRETE]), None)
+    up, across = np.eye(3)[[1, 2] if turned else [2, 1]]
+    change = np.pad(0.03 * np.outer(site.structure.nodes @ across, up), ((0, 0), (0, 3)))
+    assert cross_slope(site, change) == pytest.approx(0.03)
+    section = cross_section(site)
+    assert abs(section.axis @ across) == pytest.approx(1)
+    assert site.structure.nodes[section.pivot] @ up == pytest.approx(0.8)
