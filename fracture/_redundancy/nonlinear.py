@@ -14,7 +14,7 @@ from fracspan.core import InputError, Length, Number, Plugin, PositiveNumber, Pr
 from .allowance import MeshAllowance
 from .braces import point_joints
 from .checks.capacity import CollapseCapacity
-from .checks.mesh_halving import MeshHalving, default_allowance
+from .checks.mesh_halving import DEFAULT_ALLOWANCE, MeshHalving
 from .checks.plastic_strain import PlasticStrain
 from .checks.ratios import FrangopolCurley, Nchrp406
 from .criteria import Criterion, most_severe
@@ -229,7 +229,7 @@ class NonlinearRedundancy(RedundancyKeys):
             ),
             least_capacity_factor=self.least_capacity_factor,
             details=DetailLimits(joints, self.bearings, self.deck_shear, self.large_displacements),
-            mesh_allowance=default_allowance(site) if self.mesh_allowance is None else self.mesh_allowance,
+            mesh_allowance=DEFAULT_ALLOWANCE if self.mesh_allowance is None else self.mesh_allowance,
         )
         structure = site.structure
         if self.deck == "elastic":

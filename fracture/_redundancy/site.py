@@ -117,12 +117,13 @@ class FractureSite:
 
     @cached_property
     def up(self) -> FloatArray:
-        """The global axis along which the dead load mainly acts, or else the live load; failing both, z."""
+        """The global direction against the dead load; or else the axis of the live load; failing both, z."""
         for names in (self.dead, self.loads):
             for case in (case for name in names for case in self.loads[name]):
                 forces = fem_internal.load_vector(self.structure, replace(case, bare_steel=False))[:, :3]
-                if (net := np.abs(forces.sum(axis=0))).max() > np.abs(forces).sum() / 2:
-                    return np.asarray(np.eye(3)[net.argmax()])
+                if np.abs(net := forces.sum(axis=0)).max() > np.abs(forces).sum() / 2:
+                    axis = np.abs(net).argmax()
+                    return np.asarray(np.eye(3)[axis] * (-np.sign(net[axis]) if names is self.dead else 1) + 0.0)
         return np.array([0.0, 0.0, 1.0])
 
     def _steel_cells(self, shells: BoolArray) -> BoolArray:

@@ -10,19 +10,13 @@ from fracspan import fem
 from fracspan.core import Parameters, PositiveNumber
 
 from ..results import Capacity, CheckResult, Criterion
-from ..site import FractureSite
 from ..trials import Trials
 
 _TITLE = "Mesh halved"
 _BELOW_PEAK = 0.95  # on a plateau the strain at a given load is not determined
 _LEAST_STRAIN = 0.01  # of the limit. Where steel has only begun to yield, a large change of strain means nothing.
-_ALLOWANCE = 0.08  # the most that halving has lowered a bridge's capacity
+DEFAULT_ALLOWANCE = 0.08  # the most that halving has lowered a bridge's capacity
 _FOUND: "WeakKeyDictionary[Trials, tuple[MeshHalving, CheckResult, float | None]]" = WeakKeyDictionary()
-
-
-def default_allowance(site: FractureSite) -> float:
-    """The share of the broken structure's live-load factor that its mesh may overrate, if that is not measured."""
-    return _ALLOWANCE
 
 
 class MeshHalving(Parameters):

@@ -8,12 +8,14 @@ import pytest
 from deck_samples import STEEL, build, point, step
 from redundancy_studies import BRIDGE, assess, site_of, tables, trials_of
 
+from fracspan import fem
 from fracspan.core import InputError
 from fracspan.fracture._redundancy.checks.aashto import cross_slope
 from fracspan.fracture._redundancy.checks.ratios import first_yield
 from fracspan.fracture._redundancy.nonlinear import _slab_warnings
 from fracspan.fracture._redundancy.roles import shell_roles
 from fracspan.fracture._redundancy.sharing import cross_section
+from fracspan.fracture._redundancy.vibration import site_masses
 
 PLAIN = {name: name for name in ("bottom_flange", "top_flange", "web", "stiffener", "rib", "gusset", "slab")}
 SHORT = dict(zip(PLAIN, ("BF", "TF", "W", "S", "R", "G", "D"), strict=True))
@@ -199,3 +201,12 @@ def test_cross_slope_and_the_moments_of_load_paths_go_by_the_way_up(tmp_path, tu
     section = cross_section(site)
     assert abs(section.axis @ across) == pytest.approx(1)
     assert site.structure.nodes[section.pivot] @ up == pytest.approx(0.8)
+
+
+@pytest.mark.parametrize("down", [1, -1])
+def test_up_is_against_the_dead_load_so_masses_are_positive(tmp_path, down):
+    study = girder(tmp_path)
+    study["loads"]["own"] |= {"direction": (0, 0, down), "factor": 1.0}
+    site = site_of(study, None)
+    assert site.up.tolist() == [0, 0, -down]
+    assert site_masses(site, {"own": 1.0})[0].sum() == pytest.approx(fem.lumped_masses(site.structure).sum())
