@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
+from dataclasses import replace
 
 import numba
 import numpy as np
@@ -35,6 +36,7 @@ from ._system import AssembledStructure
 
 _MAX_NODES = 150_000
 _MAX_WORKERS = 4
+_MOST_BYTES, _NODE_BYTES, _STEP_BYTES = 12e9, 47_000, 340  # the last two for each node
 
 
 def solve_nonlinear(
@@ -157,7 +159,7 @@ class Analysis:
         self.system = AssembledStructure(links, batches, (*self.restraints.all, *springs), pool, workers)
         self._at = links.at_rest()
         self._held, self._settled, self._settling = np.zeros((3, len(model.nodes), 6))
-        self._started = False
+        self._started, self._steps_kept = False, 0
         self.unknowns, self.steps_taken = len(independent), 0
         self.warnings = _doubts(model, large=large)
 
@@ -197,8 +199,13 @@ class Analysis:
     ) -> PhaseResult:
         """Trace one phase."""
         start, loading, record = self.begin(phase)
-        path = Path(self.system, loading, start, phase, self._options, record, usage)
+        room = int((_MOST_BYTES / len(self._structure.nodes) - _NODE_BYTES) / _STEP_BYTES) - self._steps_kept
+        options = replace(self._options, max_steps=min(self._options.max_steps, max(room, 1)))
+        path = Path(self.system, loading, start, phase, options, record, usage)
         result = path.trace(stop)
+        self._steps_kept += len(result.steps)
+        if result.ending == "step limit" and room < self._options.max_steps:
+            self.warnings.append(f"More steps would need over {_MOST_BYTES / 1e9:g} GB of memory; use a coarser mesh.")
         self._at, factor = path.last.configuration, path.last.factor
         self._held, self._settled = self._held + factor * loading.pattern, self._settled + factor * self._settling
         if result.ending in ("no convergence", "step limit"):

@@ -10,7 +10,7 @@ from scipy.spatial.transform import Rotation
 
 from fracspan import fem
 from fracspan.core import AnalysisError, InputError
-from fracspan.fem._nonlinear import _newton
+from fracspan.fem._nonlinear import _newton, _solve
 from fracspan.fem._nonlinear._ending import find_collapse
 from fracspan.fem._nonlinear._preparation import prepare
 
@@ -200,6 +200,15 @@ def test_an_elastic_structure_ends_at_the_displacement_limit_or_when_stopped():
     phase = fem.Phase("load", ((case, 1),), target=math.inf)
     stopped = fem.solve_nonlinear(structure, [phase], stop=lambda name, step: True).phases[0]
     assert (stopped.ending, len(stopped.steps), stopped.collapsed) == ("stopped", 2, False)
+
+
+def test_a_run_ends_before_its_steps_fill_the_memory(monkeypatch):
+    structure = held(bar(FLAT_BAR, 2, 2), (0, ALL))
+    monkeypatch.setattr(_solve, "_MOST_BYTES", len(structure.nodes) * (_solve._NODE_BYTES + 2 * _solve._STEP_BYTES))
+    phase = fem.Phase("load", ((force(2, [0, 0, 1]), 1),), target=math.inf)
+    result = fem.solve_nonlinear(structure, [phase], options=SMALL)
+    assert (result.phases[0].ending, len(result.phases[0].steps)) == ("step limit", 3)
+    assert "of memory" in result.warnings[0]
 
 
 def test_a_mechanism_is_named():
