@@ -1,6 +1,6 @@
 """What a stage shows, described without drawing or writing. Charts and scenes hold SI values."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -325,3 +325,9 @@ class Presentation:
     """Its CSV files."""
     files: Mapping[str, Callable[[Path], object]] = field(default_factory=dict)
     """Other files, such as "fields.vtu", each with the function that writes it to the path given."""
+
+
+def answers_of(presentations: Iterable[Presentation]) -> tuple[Answer, ...]:
+    """In the order of the stages, but led by whether the crack is safe today."""
+    answers = (answer for each in presentations for answer in each.answers)
+    return tuple(sorted(answers, key=lambda answer: answer.question != "today"))

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import jinja2
 
 from .._display import Display
-from .._presentation import Answer, AnyFigure, Listing, Presentation
+from .._presentation import Answer, AnyFigure, Listing, Presentation, answers_of
 from .._storage.cache import cached
 from .._storage.packing import pack
 from .inputs import fingerprint, input_rows
@@ -71,7 +71,7 @@ def report_html(
     inputs = {key: table for key, table in summary["inputs"].items() if isinstance(table, dict | list) and table}
     inputs.pop("project", None)
     prose = Prose(summary)
-    answers = [_reworded(a, prose, "text", "detail", "margin", "rests_on") for each in shown for a in each.answers]
+    answers = [_reworded(a, prose, "text", "detail", "margin", "rests_on") for a in answers_of(shown)]
     questions = [(text, [a for a in answers if a.question == key], lacks) for key, (text, lacks) in _QUESTIONS.items()]
     sections = [
         (each.title, [_reworded(drawn(figure, display, store), prose, "title", "caption") for figure in each.figures])

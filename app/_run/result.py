@@ -14,7 +14,7 @@ from fracspan.core import InputError, plugin_names, suggest
 from fracspan.core._internal import scratch_folder
 
 from .._display import Display
-from .._presentation import Answer, Chart, Presentation
+from .._presentation import Answer, Chart, Presentation, answers_of
 from .._storage.csv_files import csv_text
 from .._study.cracks import crack_folder
 from .record import RECORD_FILES, record_sheets
@@ -116,7 +116,7 @@ class Run(_TypedResults):
     @property
     def answers(self) -> tuple[Answer, ...]:
         """The headlines of the report."""
-        return tuple(answer for shown in self._shown.values() for answer in shown.answers)
+        return answers_of(self._shown.values())
 
     @property
     def charts(self) -> tuple[str, ...]:

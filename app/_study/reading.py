@@ -92,8 +92,16 @@ def study_from(tables: Mapping[str, Any], folder: Path, started_by: tuple[Path, 
         raise InputError(f"{unknown[0]}: unknown key; {suggest(str(unknown[0]), keys)}{causes}")
     whole = with_inherited(tables, folder, started_by)
     study = read_parameters(study_class(), whole, folder)
-    study._typed = TypedInputs.of(whole)
+    study._typed = TypedInputs.of(dict.fromkeys(whole) | _typed_tables(tables, folder, whole))
     return _checked(study)
+
+
+def _typed_tables(tables: Mapping[str, Any], folder: Path, wanted: Mapping[str, Any]) -> dict[str, Any]:
+    """As they were written, here or in the study files that this one starts from. A stored run keeps no spelling."""
+    own = {match_name(str(key), wanted) or key: value for key, value in tables.items()}
+    start = folder / str(own.get("start_from", "")).replace("\\", "/")
+    earlier = _typed_tables(read_toml(start), start.parent, wanted) if start.is_file() else {}
+    return {key: table for key, table in (earlier | own).items() if key in wanted}
 
 
 def with_inherited(tables: Mapping[str, Any], folder: Path, started_by: tuple[Path, ...] = ()) -> Mapping[str, Any]:

@@ -20,6 +20,7 @@ from .._run.running import run
 from .._storage.cache import entry_name, tables_key
 from .._storage.json_files import json_text, strict
 from .._study.inputs import input_files
+from .._study.project import TypedInputs
 from .._study.reading import read_study, study_from
 from .._study.study import study_class
 from .._version import __version__
@@ -133,14 +134,17 @@ def _result_files(job: Job, scratch: Path) -> dict[str, bytes]:
         copy.write_bytes(job.files[path])
     tables = _renamed(_json(job.tables), copies, _json)
     out, originals, files = scratch / "out", {copy: path for path, copy in copies.items()}, {}
-    study = job.study or study_from(json.loads(tables), scratch)
+    if (study := job.study) is None:
+        study = study_from(json.loads(tables), scratch)
+        study._typed = TypedInputs()  # these tables were resolved, not typed
     finished = run(study, out if job.keep_files else None, cache=job.cache, fields=job.fields)
     if not job.keep_files:
         return {"summary.json": json_text(finished.summary).encode()}
+    spellings: dict[str, Callable[[str], str]] = {".json": _json, ".html": escape}
     for file in filter(Path.is_file, out.rglob("*")):
         data = file.read_bytes()
-        if file.name in ("summary.json", "report.html"):
-            data = _renamed(data.decode(), originals, _json if file.suffix == ".json" else escape).encode()
+        if file.name in ("summary.json", "report.html", "report_inputs.csv"):
+            data = _renamed(data.decode(), originals, spellings.get(file.suffix, str)).encode()
         files[file.relative_to(out).as_posix()] = data
     return files
 

@@ -311,7 +311,7 @@ class Trials:
         if not possible[cell] > limit >= self.worst_strain(step)[1]:
             return ()
         return (
-            f"The plastic strain of {strains[cell]:.2g} in {site.gauge.names[site.gauge.members[cell]]} might pass its "
+            f"The plastic strain in {site.gauge.names[site.gauge.members[cell]]} might pass its "
             f'limit of {limit:g} on a finer mesh; the check "mesh-halving" shows how it changes.',
         )
 

@@ -38,7 +38,7 @@ def test_a_rerun_writes_the_same_bytes_and_display_units_change_no_result(table_
     customary = fracspan.run(table_study, tmp_path / "c")
     assert customary.summary["reliability"] == first.summary["reliability"]
     assert all(contents(customary.folder)[f"{t}.csv"] == contents(first.folder)[f"{t}.csv"] for t in first.tables)
-    assert " in<" in (tmp_path / "c/report.html").read_text("utf-8")
+    assert re.search(r"\d in \(length", (tmp_path / "c/report.html").read_text("utf-8"))
 
 
 def test_a_full_disk_leaves_the_earlier_results_whole(table_study, tmp_path, monkeypatch):
@@ -130,7 +130,7 @@ def test_compare_lays_the_runs_over_each_other(plate_study, tmp_path):
     )
     charts = [base64.b64decode(data).decode() for data in re.findall(r'svg\+xml;base64,([^"]+)', page)]
     assert any("before: truck" in chart and "after: truck" in chart for chart in charts)
-    assert "<td>loads.truck.membrane</td><td>40 MPa</td><td>30 MPa</td>" in page
+    assert ">loads.truck.membrane</td><td>40 MPa</td><td>30 MPa</td>" in page
 
 
 def test_the_viewer_draws_the_stress_field(plate_study, tmp_path):

@@ -34,6 +34,8 @@ def test_its_tables_and_their_files_stand_in_for_those_left_out(base, tmp_path):
     first, second = (fracspan.run(study).summary for study in (base, own))
     assert second["life"]["cycles_at_medians"] == pytest.approx(first["life"]["cycles_at_medians"] / 8)
     assert second["inputs"]["display_units"] == "US"
+    typed = fracspan.run(own).table("report_inputs").set_index("key")
+    assert typed.loc[["curve.file", "curve.half_length"], "source"].tolist() == ["given", "default"]
     (row,) = fracspan.sweep(own, grid={"curve.width": ["1 m"]}, out=tmp_path / "rows", workers=1)
     curve = fracspan.load(next((tmp_path / "rows/rows").iterdir())).summary["inputs"]["curve"]
     assert row.status == "done"

@@ -118,9 +118,9 @@ def _series(series: tuple[StrainAtLength, ...], display: Display) -> Listing:
 
 def _sharing(sharing: LoadSharing, display: Display) -> Listing:
     def moments(name: str) -> list[str]:
-        return [
-            display.text(state[name], MOMENT) if name in state else "" for state in (sharing.intact, sharing.damaged)
-        ]
+        noise = 1e-5 * max(map(abs, sharing.intact.values()))  # what the solver's tolerance leaves in a cut girder
+        found = (state.get(name) for state in (sharing.intact, sharing.damaged))
+        return ["" if each is None else display.text(each * (abs(each) > noise), MOMENT) for each in found]
 
     rows = [[sharing.cracked, *moments(sharing.cracked), ""]]
     rows += [

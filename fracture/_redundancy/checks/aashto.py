@@ -84,7 +84,7 @@ class _Combination(OwnLiveLoad):
         if whole and further:
             criteria.append(trials.carried("share of the further live load carried", result, phases + further))
         strains = self._marked([trials.strain_criterion("peak plastic strain", step, self.peak_strain)], "peak_strain")
-        trials.warnings.extend(f"{title}: {warning}" for warning in trials.mesh_warnings(step, self.peak_strain))
+        trials.warnings.extend(trials.mesh_warnings(step, self.peak_strain))
         means = self._mean_strain(site, np.abs(trials.cells(step, "membrane_strain")))
         strains += self._marked(means, "mean_strain_over_yield", "mean_strain")
         strains += self._marked(trials.crushing_criteria(step, self.concrete_strain), "concrete_strain")
