@@ -22,7 +22,7 @@ _QUESTIONS = {
     "today": ("Is it safe today?", "it needs a crack-growth [life] with a toughness."),
     "life": ("How long until it is critical?", "it needs [traffic] and a [life]."),
     "redundancy": ("Does it stand if it breaks?", "it needs a [model] and [redundancy]."),
-    "inspection": ("When and where to inspect?", "it needs [inspection], or a target_beta under [reliability]."),
+    "inspection": ("When and where to inspect?", "it needs [inspection]."),
 }
 
 

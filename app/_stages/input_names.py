@@ -14,7 +14,7 @@ _NAMES = {
     "life.initial_size": "initial crack size",
     "life.critical_size": "critical crack size",
     "life.strength": "fatigue strength",
-    "life.miner_sum": "Miner's sum at failure",
+    "life.miner_sum": "Miner sum at failure",
     "life.stress_factor": "error of the stress",
     "life.model_factors": "error of K",
     "life.permanent_factor": "size of the permanent load",

@@ -85,10 +85,15 @@ def _summary(table: CrackGrowth, today: CrackToday, display: Display) -> dict[st
     return {"passes": today.passes} | known | _outline_summary(today.crack, display)
 
 
+def margins(today: CrackToday) -> list[str]:
+    """Those of K over the toughness and of the assessment diagram that are known."""
+    parts = [] if today.k_ratio is None else [f"K is {today.k_ratio:.2f} of the toughness"]
+    return parts + ([] if today.margin is None else [f"margin {number_text(today.margin)} on the assessment diagram"])
+
+
 def _answer(table: CrackGrowth, today: CrackToday, display: Display) -> Answer:
     label, crack = "The crack today", today.crack
-    parts = [] if today.k_ratio is None else [f"K is {today.k_ratio:.2f} of the toughness"]
-    parts += [] if today.margin is None else [f"margin {number_text(today.margin)} on the assessment diagram"]
+    parts = margins(today)
     sentences = [f"At a {crack.size_meaning} of {display.text(crack.size, SIZE)}, with every input at its median."]
     if today.toughness is not None:
         sentences.append(
@@ -117,7 +122,7 @@ def _answer(table: CrackGrowth, today: CrackToday, display: Display) -> Answer:
 
 
 def _first_page(table: CrackGrowth, today: CrackToday, display: Display) -> dict[str, Any]:
-    """K over the toughness goes with all of the toughness, but with only a part of each load and the size's root."""
+    """The margin in sentences, and what moves it most."""
     if today.k_ratio is None and today.margin is None:
         return {}
     margin = f"The crack is {words(today.crack, display)}." if today.crack.surface_length else ""
@@ -125,19 +130,23 @@ def _first_page(table: CrackGrowth, today: CrackToday, display: Display) -> dict
         margin += f" The toughness is {number_text(1 / today.k_ratio)} times K."
     if today.margin is not None:
         margin += f" With yielding, it fails at {number_text(today.margin)} times the permanent and peak loads."
+        margin += " Residual stress is not scaled." * bool(table.residual_loads or table.residual_stress)
     if left_out := _left_out(table):
         margin += f" The study gives no {' and no '.join(left_out)}, so the real margin is less."
+    return {"margin": margin.strip() or "The loads do not open the crack.", "rests_on": decided_by(today, display)}
+
+
+def decided_by(today: CrackToday, display: Display) -> str:
+    """The margin goes with all of the toughness or the yield strength, but with only a part of each load."""
     # Short of yield the diagram falls so gently that the toughness moves the margin more.
     if today.diagram is not None and (today.load_ratio or 0) * (today.margin or 0) > 0.999:
         strength = today.diagram.yield_strength.median
         needed = display.text(strength * (today.load_ratio or 0), STRESS)
-        rests_on = f"the yield strength, taken as {display.text(strength, STRESS)}; the net section carries {needed}."
-    elif today.toughness is not None:
-        toughness, k = (display.text(each, INTENSITY) for each in (today.toughness, max(today.tip_k)))
-        rests_on = f"the toughness, taken as {toughness}; below {k} the crack runs today."
-    else:
-        rests_on = ""
-    return {"margin": margin.strip() or "The loads do not open the crack.", "rests_on": rests_on}
+        return f"the yield strength, taken as {display.text(strength, STRESS)}; the net section carries {needed}."
+    if today.toughness is None:
+        return ""
+    toughness, k = (display.text(each, INTENSITY) for each in (today.toughness, max(today.tip_k)))
+    return f"the toughness, taken as {toughness}; below {k} the crack runs today."
 
 
 def _figures(table: CrackGrowth, today: CrackToday, display: Display) -> Iterator[Chart | Listing]:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from ..._display import INTENSITY, SIZE, STRESS, YEARS, Display, number_text
 from ..._presentation import Answer, Axis, Chart, Line, Listing, Presentation, Sheet
 from ..._stage import Results, Stage
 from ..life import codes
+from ..life.today import decided_by, margins
 from ..structure.csv_files import curve_sheets
 from . import tables
 from .drawings import drawings
@@ -74,9 +75,6 @@ def _below_target(register: Register) -> list[RankedDetail]:
     return [each for each in register if not each.is_exempt and each.beta < (register.target_beta or 0.0)]
 
 
-_TOUGHNESS = "the toughness, and the size that was measured."
-
-
 def _chance_text(pf: float) -> str:
     return "over 0.99" if pf > 0.99 else f"below {number_text(LEAST_PF, 2)}" if pf <= LEAST_PF else number_text(pf, 2)
 
@@ -96,14 +94,17 @@ def _answers(register: Register, display: Display) -> Iterator[Answer]:
             display.text(crack.initial_size, SIZE),
             "over " * crack.reaches_end + display.text(crack.critical_size, SIZE),
         )
+        today = crack.life.today
+        now, rests_on = (margins(today), decided_by(today, display)) if today else ([], "")
         if crack.years <= 0:
             note = f"It is {sizes[0]} long, and the medians break it."
-            yield Answer(label, "critical now", note, "bad", "today", note, _TOUGHNESS)
+            yield Answer(label, "; ".join(["critical now", *now]), note, "bad", "today", note, rests_on)
             continue
         life = tables.years_text(crack.years, display, is_bound=crack.reaches_end)
         note = f"From {sizes[0]} to a critical {sizes[1]}, at the medians."
         note += f" The chance that it breaks in {horizon} is {_chance_text(detail.pf)}."
-        yield Answer(label, f"{life} left", note, "plain", "today", note, _TOUGHNESS)
+        tone: Literal["bad", "plain"] = "bad" if today and today.passes is False else "plain"
+        yield Answer(label, "; ".join([*now, f"{life} left"]), note, tone, "today", note, rests_on)
     note = "Without inspection or repair, and with the traffic that the details share."
     rests_on = f"the stress range and category of {worst.name}: {stress} and {worst.category}."
     if register.target_beta is not None:

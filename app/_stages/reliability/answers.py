@@ -57,7 +57,7 @@ def most_important(found: Assessment, life: object, display: Display) -> str:
     first = found.sensitivities[0]
     text = f"the {input_name(first.name, life)}, with {display.text(first.importance, PERCENT, 2)} of the scatter"
     is_known = len(found.sensitivities) > 1 and math.isfinite(first.beta_if_known)
-    known = f"β would be {first.beta_if_known:.1f} at {display.text(found.horizon_years, YEARS, 6)}"
+    known = f"β would be about {first.beta_if_known:.1f} at {display.text(found.horizon_years, YEARS, 6)}"
     return text + f". If it were measured and found at its median, {known}" * is_known + "."
 
 
