@@ -3,6 +3,7 @@ from ._display import Displayed, data_frame, short
 from ._files import draft_of
 from ._geometry import connected_groups, unit
 from ._help import field_docstrings
+from ._memory import MOST_BYTES
 from ._objects import PythonObject, described_keys, plain
 from ._processes import process_pool, spare_cores
 from ._scratch import abandoned_folders, scratch_folder
@@ -16,6 +17,7 @@ __all__ = [
     "INCH",
     "KIP",
     "KSI",
+    "MOST_BYTES",
     "Displayed",
     "PythonObject",
     "abandoned_folders",

@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigsh
 
 from fracspan.core import AnalysisError, FloatArray, InputError
-from fracspan.core._internal import Displayed
+from fracspan.core._internal import MOST_BYTES, Displayed
 
 from ._assembly import stiffness_matrix
 from ._linear import reduction
@@ -15,7 +15,7 @@ from ._mass import checked_masses
 from ._structure import Structure
 
 _MOST_MODES = 300
-_MOST_BYTES, _FACTOR_BYTES, _MODE_BYTES = 12e9, 2600, 40  # the last two for each unknown
+_FACTOR_BYTES, _MODE_BYTES = 2600, 40  # for each unknown
 _DENSE_UP_TO = 120  # unknowns with mass
 
 
@@ -84,7 +84,7 @@ def natural_modes(structure: Structure, masses: FloatArray | None = None, count:
     """
     if not 1 <= count <= _MOST_MODES:
         raise InputError(f"count: ask for 1 to {_MOST_MODES} modes, not {count}")
-    if count > (most := max(int((_MOST_BYTES / (6 * len(structure.nodes)) - _FACTOR_BYTES) / _MODE_BYTES), 1)):
+    if count > (most := max(int((MOST_BYTES / (6 * len(structure.nodes)) - _FACTOR_BYTES) / _MODE_BYTES), 1)):
         raise InputError(f"count: {count} modes of so many nodes need over 12 GB; ask for {most}, or coarsen the mesh")
     masses, reduced = checked_masses(structure, masses), reduction(structure)
     roots = np.outer(np.sqrt(masses), [1, 1, 1, 0, 0, 0]).ravel()

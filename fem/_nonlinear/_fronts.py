@@ -9,10 +9,10 @@ import pymetis
 from scipy import sparse
 
 from fracspan.core import AnalysisError, IntArray
+from fracspan.core._internal import MOST_BYTES
 
 # Storing a few zeros is cheaper than passing another small front to its parent; in node blocks.
 _SPARE_ZEROS = 12
-_MAX_FACTOR_BYTES = 12e9
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +53,7 @@ def plan_fronts(rows: IntArray, columns: IntArray, nodes: int, workers: int) -> 
     own, rest = np.array([len(m) for m in members]), np.array([len(b) for b in borders])
     first, border_start, border = _starts(own), _starts(rest), np.concatenate(borders)
     panel_start = _starts(36 * own * (own + rest))
-    if 8 * panel_start[-1] > _MAX_FACTOR_BYTES:
+    if 8 * panel_start[-1] > MOST_BYTES:
         raise AnalysisError(f"{6 * nodes:,} unknowns are too many for a nonlinear analysis; use a coarser mesh")
     owner = np.repeat(np.arange(len(own)), rest)
 

@@ -14,6 +14,7 @@ from scipy import sparse
 from threadpoolctl import threadpool_limits
 
 from fracspan.core import AnalysisError, FloatArray, InputError, Progress, silent
+from fracspan.core._internal import MOST_BYTES
 
 from .._constraints import link_matrix
 from .._forces import load_vector
@@ -36,7 +37,7 @@ from ._system import AssembledStructure
 
 _MAX_NODES = 150_000
 _MAX_WORKERS = 4
-_MOST_BYTES, _NODE_BYTES, _STEP_BYTES = 12e9, 47_000, 340  # the last two for each node
+_NODE_BYTES, _STEP_BYTES = 47_000, 340  # for each node
 
 
 def solve_nonlinear(
@@ -199,13 +200,13 @@ class Analysis:
     ) -> PhaseResult:
         """Trace one phase."""
         start, loading, record = self.begin(phase)
-        room = int((_MOST_BYTES / len(self._structure.nodes) - _NODE_BYTES) / _STEP_BYTES) - self._steps_kept
+        room = int((MOST_BYTES / len(self._structure.nodes) - _NODE_BYTES) / _STEP_BYTES) - self._steps_kept
         options = replace(self._options, max_steps=min(self._options.max_steps, max(room, 1)))
         path = Path(self.system, loading, start, phase, options, record, usage)
         result = path.trace(stop)
         self._steps_kept += len(result.steps)
         if result.ending == "step limit" and room < self._options.max_steps:
-            self.warnings.append(f"More steps would need over {_MOST_BYTES / 1e9:g} GB of memory; use a coarser mesh.")
+            self.warnings.append(f"More steps would need over {MOST_BYTES / 1e9:g} GB of memory; use a coarser mesh.")
         self._at, factor = path.last.configuration, path.last.factor
         self._held, self._settled = self._held + factor * loading.pattern, self._settled + factor * self._settling
         if result.ending in ("no convergence", "step limit"):

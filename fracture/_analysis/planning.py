@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fracspan.core import BoolArray, InputError, IntArray
+from fracspan.core._internal import MOST_BYTES
 from fracspan.fem import Structure
 
 from .._mesh.arcs import Arcs
@@ -18,7 +19,6 @@ from .levels import Level
 
 MOST_UNKNOWNS = 2_500_000
 _BYTES_PER_UNKNOWN = 3300
-_MOST_BYTES = 12e9
 _FACTOR_BYTES, _LOAD_BYTES = 2600, 19
 """For each unknown, while a crack is solved: the factor, and one load's forces and displacements."""
 _MESH_BYTES, _FIELD_BYTES = 190, 6
@@ -58,17 +58,17 @@ def check_size(structure: Structure) -> None:
 def check_results_size(unknowns: int, loads: int, cracks: int = 1) -> None:
     """Refuse a model whose results, which are kept for every load of every crack, would not fit in memory."""
     size = unknowns * (_FACTOR_BYTES + loads * _LOAD_BYTES + cracks * (_MESH_BYTES + loads * _FIELD_BYTES))
-    if size > _MOST_BYTES:
+    if size > MOST_BYTES:
         key, what = ("cracks", f"{cracks} cracks") if cracks > 1 else ("loads", f"{loads} loads")
         raise InputError(
             f"{key}: {what} on {unknowns:,} unknowns would need about {size / 1e9:.1f} GB of memory, and the most is "
-            f"{_MOST_BYTES / 1e9:.0f} GB. Share them between studies or the rows of a sweep, or coarsen the mesh"
+            f"{MOST_BYTES / 1e9:.0f} GB. Share them between studies or the rows of a sweep, or coarsen the mesh"
         )
 
 
 def check_two_factors(structure: Structure) -> None:
     """Refuse a model too large to be factored again, with another modulus, beside its first factor."""
-    if (unknowns := 6 * len(structure.nodes)) > (most := _MOST_BYTES / (_FACTOR_BYTES + _BYTES_PER_UNKNOWN)):
+    if (unknowns := 6 * len(structure.nodes)) > (most := MOST_BYTES / (_FACTOR_BYTES + _BYTES_PER_UNKNOWN)):
         raise InputError(
             f"model: a varying modulus of steel takes a second factorisation, so it allows {most:,.0f} unknowns, not "
             f"{unknowns:,}; fix the modulus, or coarsen the mesh"

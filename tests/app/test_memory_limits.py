@@ -51,7 +51,7 @@ def test_the_modes_that_fit_are_named():
 )
 def test_too_many_results_for_the_mesh(tables, cause, monkeypatch):
     monkeypatch.setattr("fracspan.fracture._analysis.planning._FACTOR_BYTES", 0)
-    monkeypatch.setattr("fracspan.fracture._analysis.planning._MOST_BYTES", 5e6)
+    monkeypatch.setattr("fracspan.fracture._analysis.planning.MOST_BYTES", 5e6)
     with pytest.raises(InputError, match=cause):
         fracspan.run({"model": PLATE, **tables})
 
@@ -59,6 +59,6 @@ def test_too_many_results_for_the_mesh(tables, cause, monkeypatch):
 def test_a_second_factor_must_fit_beside_the_first(monkeypatch):
     case = CrackCase(PLATE, CRACK, {"pull": PULL})
     structure = replace(case.built.structure, springs=(fem.Spring(0, 0, 1.0),))
-    monkeypatch.setattr("fracspan.fracture._analysis.planning._MOST_BYTES", 6 * len(structure.nodes) * 4000)
+    monkeypatch.setattr("fracspan.fracture._analysis.planning.MOST_BYTES", 6 * len(structure.nodes) * 4000)
     with pytest.raises(InputError, match="second factorisation"):
         analyse_crack(replace(case.built, structure=structure), case.applied, modulus_slope=True)

@@ -204,7 +204,7 @@ def test_an_elastic_structure_ends_at_the_displacement_limit_or_when_stopped():
 
 def test_a_run_ends_before_its_steps_fill_the_memory(monkeypatch):
     structure = held(bar(FLAT_BAR, 2, 2), (0, ALL))
-    monkeypatch.setattr(_solve, "_MOST_BYTES", len(structure.nodes) * (_solve._NODE_BYTES + 2 * _solve._STEP_BYTES))
+    monkeypatch.setattr(_solve, "MOST_BYTES", len(structure.nodes) * (_solve._NODE_BYTES + 2 * _solve._STEP_BYTES))
     phase = fem.Phase("load", ((force(2, [0, 0, 1]), 1),), target=math.inf)
     result = fem.solve_nonlinear(structure, [phase], options=SMALL)
     assert (result.phases[0].ending, len(result.phases[0].steps)) == ("step limit", 3)
